@@ -1,0 +1,1 @@
+"""Flags to keywords, errors to exit codes."""

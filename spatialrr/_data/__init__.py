@@ -1,0 +1,1 @@
+"""What the inputs mean: age groups, standards, area ids, the counts array."""

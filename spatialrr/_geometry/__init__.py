@@ -1,0 +1,1 @@
+"""From a layer's shapes to one place an area."""

@@ -1,0 +1,1 @@
+"""Every option, declared once for the functions, the flags and the QGIS dialogs."""

@@ -1,0 +1,91 @@
+"""Options that say what the inputs mean."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from spatialrr._options.declare import Options, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions(Options):
+    """The table of counts."""
+
+    area: str | None = option(None, "column", "column of area ids (found by its usual names)")
+    age: str | None = option(None, "column", "column of age groups")
+    cases: str | None = option(None, "column", "column of cases")
+    population: str | None = option(None, "column", "column of populations or person-years")
+    year: str | None = option(None, "column", "column of years")
+    crude: bool = option(False, "flag", "use no age groups")
+    expected: str | None = option(None, "column", "expected cases, in place of ages and population")
+    population_file: Any = option(None, "file", "populations kept in a table of their own")
+    sheet: str | None = option(None, "text", "sheet of a workbook", metavar="NAME")
+    fill_suppressed: float | None = option(
+        None, "number", "take this count for every suppressed cell", at_least=0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerOptions(Options):
+    """The map."""
+
+    shape_id: str | None = option(
+        None, "column", "the layer's id column (the one that matches the areas)"
+    )
+    layer: str | None = option(None, "text", "layer of a file that holds several", metavar="NAME")
+    crs: Any = option(None, "text", "CRS of a layer that has none, as EPSG:4326", metavar="CRS")
+    unmatched: str = option(
+        "error",
+        "choice",
+        "areas that the layer lacks: stop, or keep them without a shape",
+        choices=("error", "keep"),
+    )
+    crosswalk: Any = option(None, "file", "old and new ids: merges areas, counts and shapes both")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelectionOptions(Options):
+    """Rows, strata and parents."""
+
+    by: tuple[str, ...] = option((), "column", "one analysis for each value", repeat=True)
+    where: tuple[str, ...] = option(
+        (),
+        "text",
+        "keep these rows: A,B lists, 2010..2014 spans, 42* is a prefix, != drops",
+        repeat=True,
+        metavar="COLUMN=VALUE",
+    )
+    show: tuple[str, ...] = option(
+        (),
+        "text",
+        "report only these areas, and leave the parent as it is",
+        repeat=True,
+        metavar="COLUMN=VALUE",
+    )
+    periods: str | None = option(
+        None, "text", "make each period a stratum", metavar="2010..2014,2015..2019"
+    )
+    parent: str | None = option(None, "column", "column that names each area's parent")
+    parent_prefix: int | None = option(
+        None, "integer", "the parent is this many characters from the start of the id", at_least=1
+    )
+    reference: Any = option(None, "file", "the parent's own counts by age, such as the nation's")
+    reference_excludes: bool = option(False, "flag", "the areas are not part of the reference")
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgeOptions(Options):
+    """Age adjustment."""
+
+    standard: Any = option(
+        "us2000", "file", "a built-in standard, or a file of ages and weights", metavar="NAME|FILE"
+    )
+    ages: str | None = option(None, "text", "use only these ages", metavar="40-74")
+    age_groups: str | None = option(None, "text", "regroup the ages", metavar="0,40,65")
+    adjust_for: tuple[str, ...] = option(
+        (), "column", "adjust for this column as well as age", repeat=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputOptions(TableOptions, LayerOptions, SelectionOptions, AgeOptions):
+    """Everything that is needed to read the inputs."""

@@ -1,0 +1,1 @@
+"""The door: read the inputs, check them, and hand the analyses one Study."""

@@ -1,0 +1,76 @@
+"""The checked inputs, as the analyses see them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spatialrr._arrays import Bools, Floats, Ints, Texts
+from spatialrr._data.counts import Counts
+
+if TYPE_CHECKING:
+    import geopandas
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Areas:
+    """The study's areas, sorted by id whatever the order of the input's rows."""
+
+    ids: Texts  # the layer's spelling where there is one; "all" for a table without areas
+    names: Texts  # for figures and reports: a name from the layer or the table, else the id
+    parent_of: Ints  # index into `parent_names`
+    parent_names: tuple[str, ...]  # ("parent",) when all the areas share one
+    has_parents: bool  # --parent or --parent-prefix was given
+    shown: Bools  # passes --show
+    layer: geopandas.GeoDataFrame | None  # row i is area i: the layer's own columns and CRS
+    lonlat: Floats | None  # areas × 2, WGS84 degrees, NaN without a shape; None without a layer
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """One value of `--by` and `--periods`."""
+
+    key: dict[str, str]  # column to value; empty when the study is not split
+    groups: Bools
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The rows that some selectors name: these groups, in these areas."""
+
+    areas: Bools
+    groups: Bools
+
+
+@dataclass(frozen=True)
+class Study:
+    """Counts by group, area and cell.
+
+    A *group* is one combination of the table's columns besides area and age: a year, a sex, a
+    cause. Groups share no cases. They may share people, as causes and stages do.
+    """
+
+    areas: Areas
+    cell_labels: tuple[str, ...]  # "0-4", or "0-4, female" with --adjust-for; ("all ages",)
+    groups: pd.DataFrame  # a row a group, as text; one row and no columns if there are none
+    years: Floats | None  # each group's year, where the table has years
+    strata: tuple[Stratum, ...]  # at least one, in natural order
+    source: str  # the table's name in messages
+    files: tuple[Path, ...]  # all that was read, side files too, so that none is overwritten
+    facts: dict[str, Any]  # what was understood, as JSON: the summary's "input"
+    remarks: tuple[str, ...]  # sentences for the terminal and report: matches, sums, left out
+    warnings: tuple[str, ...]  # cautions about the data
+
+    def counts(self, groups: Bools) -> Counts:
+        """Add up these groups, each person counted once. Time grows with their rows alone."""
+        raise NotImplementedError
+
+    def select(self, selectors: Sequence[str], flag: str) -> Selection:
+        """Rows that pass all the selectors: `COLUMN=VALUE` as in --where, or a list of area ids.
+
+        A selector that names nothing is an InputError that cites `flag`.
+        """
+        raise NotImplementedError
