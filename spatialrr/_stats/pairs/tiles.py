@@ -1,0 +1,56 @@
+"""Areas sorted by group, and their pairs cut into tiles that fit in cache."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatialrr._arrays import Bools, Ints
+
+_ROWS = 96
+_COLUMNS = 512
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """Group g holds the rows `order[starts[g]:starts[g + 1]]`."""
+
+    order: Ints
+    starts: Ints
+
+    @classmethod
+    def of(cls, groups: Ints | None, n: int) -> Grouping:
+        if groups is None or n == 0:
+            return cls(np.arange(n), np.array([0, n]))
+        order = np.argsort(groups, kind="stable")
+        ordered = np.asarray(groups)[order]
+        return cls(order, np.r_[0, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, n])
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    @property
+    def labels(self) -> Ints:
+        """The group of each sorted row, numbered from 0."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @property
+    def pairs(self) -> int:
+        return int((self.sizes * (self.sizes - 1) // 2).sum())
+
+    def tiles(self) -> Iterator[tuple[slice, slice, Bools | None]]:
+        """Rows, columns, and which of their pairs count (None for all). Each pair comes once."""
+        ends = np.repeat(self.starts[1:], self.sizes)
+        for top in range(0, len(ends), _ROWS):
+            rows = slice(top, min(top + _ROWS, len(ends)))
+            last = int(ends[rows.stop - 1])
+            for left in range(top, last, _COLUMNS):
+                columns = slice(left, min(left + _COLUMNS, last))
+                counted = None
+                if left < rows.stop or ends[top] < columns.stop:
+                    j = np.arange(left, columns.stop)
+                    counted = (j > np.arange(top, rows.stop)[:, None]) & (j < ends[rows, None])
+                yield rows, columns, counted
