@@ -1,0 +1,66 @@
+"""Coordinates in any CRS to WGS84 degrees, and degrees to and from the equal-area sphere."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pyproj
+
+from spatialrr._arrays import Floats
+
+_E2 = 0.00669437999014  # WGS84's squared eccentricity
+# Authalic latitude as a series in sin 2φ, sin 4φ and sin 6φ (Snyder 1987, Map Projections: A
+# Working Manual, eq. 3-14). The closed form loses half its digits near the poles.
+_SERIES = (
+    -(_E2 / 3 + 31 * _E2**2 / 180 + 59 * _E2**3 / 560),
+    17 * _E2**2 / 360 + 61 * _E2**3 / 1260,
+    -383 * _E2**3 / 45360,
+)
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """PROJ downloads datum grids where PROJ_NETWORK is set, and results would then vary."""
+    was_online = pyproj.network.is_network_enabled()
+    if was_online:
+        pyproj.network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        if was_online:
+            pyproj.network.set_network_enabled(True)
+
+
+@contextmanager
+def to_wgs84(crs: pyproj.CRS) -> Iterator[pyproj.Transformer]:
+    """A transformer from x, y to longitude, latitude that keeps off the network."""
+    with _offline():
+        yield pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+
+
+def wrapped(degrees: Floats) -> Floats:
+    """Longitudes, or their differences, brought into -180..180. Those inside keep every digit."""
+    return np.where(np.abs(degrees) > 180 + 1e-9, (degrees + 180) % 360 - 180, degrees)
+
+
+def _authalic_shift(latitude: Floats) -> Floats:
+    sine, cosine = np.sin(2 * latitude), np.cos(2 * latitude)
+    first, second, third = _SERIES
+    return sine * (first + 2 * second * cosine + third * (3 - 4 * sine**2))
+
+
+def to_sphere(lon: Floats, lat: Floats) -> Floats:
+    """Unit vectors, 3 × n, on the authalic sphere, where areas are those of the ellipsoid."""
+    longitude, latitude = np.radians(lon), np.radians(lat)
+    latitude += _authalic_shift(latitude)
+    across = np.cos(latitude)
+    return np.stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
+
+
+def from_sphere(vectors: Floats) -> tuple[Floats, Floats]:
+    """Longitude and latitude of the directions of 3 × n vectors of any length."""
+    x, y, z = vectors
+    latitude = authalic = np.arctan2(z, np.hypot(x, y))
+    for _ in range(6):  # each pass divides the error by 220
+        latitude = authalic - _authalic_shift(latitude)
+    return np.degrees(np.arctan2(y, x)), np.degrees(latitude)

@@ -1,0 +1,75 @@
+"""Invalid polygons made valid, in a plane that does not depend on the layer's CRS."""
+
+import numpy as np
+import shapely
+
+from spatialrr._arrays import Bools, Ints
+from spatialrr._geometry.edges import POLAR_CIRCLE, Paths, trace
+from spatialrr._geometry.lonlat import wrapped
+from spatialrr._geometry.parts import Shapes
+
+
+def repaired(shapes: Shapes) -> Shapes:
+    """Polygons and multipolygons in degrees, none empty, with the invalid ones rebuilt.
+
+    Loops count as area, overlapping parts count once, and a polygon without area ends up empty.
+    """
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    first = np.searchsorted(owner, np.arange(len(shapes)))
+    lon, lat = points.T
+    origin = lon[first][owner]
+    east = wrapped(lon - origin)
+    width = np.maximum.reduceat(east, first) - np.minimum.reduceat(east, first)
+    polar = np.maximum.reduceat(np.abs(lat), first) > POLAR_CIRCLE
+    around_pole = (width > 179.9) | (polar & (width > 19.9))
+
+    result = shapes.copy()
+    if np.any(east != lon - origin):  # bring together what the antimeridian parts
+        points[:, 0] = origin + east
+        result = shapely.set_coordinates(result, points)
+    plain = np.flatnonzero(~around_pole)
+    invalid = plain[~shapely.is_valid(result[plain])]
+    result[invalid] = _make_valid(result[invalid])
+    northern = np.add.reduceat(lat, first) >= 0
+    for pole, chosen in ((1, around_pole & northern), (-1, around_pole & ~northern)):
+        if chosen.any():
+            result[chosen] = _repaired_around(pole, shapes[chosen])
+    return result
+
+
+def rings_of(shapes: Shapes) -> tuple[Paths, Ints, Bools]:
+    """All the rings, with each one's shape and whether it is a shell rather than a hole."""
+    _, points, (ring_starts, polygon_starts, *shape_starts) = shapely.to_ragged_array(
+        shapes, include_z=False, include_m=False
+    )
+    ring, polygon = _owners(ring_starts), _owners(polygon_starts)
+    owner = _owners(shape_starts[0])[polygon] if shape_starts else polygon
+    return Paths(points[:, 0], points[:, 1], ring), owner, np.diff(polygon, prepend=-1) != 0
+
+
+def _owners(starts: Ints) -> Ints:
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def _make_valid(shapes: Shapes) -> Shapes:
+    return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+
+
+def _repaired_around(pole: int, shapes: Shapes) -> Shapes:
+    """The same for shapes that no plane of degrees holds, in the azimuthal plane of a pole."""
+    vertices, owner, is_shell = rings_of(shapes)
+    traced, _ = trace(vertices)
+    radius, turn = 90 - pole * traced.lat, np.radians(traced.lon)
+    plane = np.column_stack([radius * np.cos(turn), radius * np.sin(turn)])
+    # Rounded, so that the two sides of a cut along the antimeridian meet.
+    rings = shapely.linearrings(plane.round(10), indices=traced.path)
+    polygons = shapely.polygons(rings, indices=np.cumsum(is_shell) - 1)
+    flat = shapely.multipolygons(polygons, indices=owner[is_shell])
+
+    invalid = ~shapely.is_valid(flat)
+    rebuilt = _make_valid(flat[invalid])
+    x, y = shapely.get_coordinates(rebuilt).T
+    degrees = np.column_stack([np.degrees(np.arctan2(y, x)), pole * (90 - np.hypot(x, y))])
+    result = shapes.copy()
+    result[invalid] = shapely.set_coordinates(rebuilt, degrees)
+    return result

@@ -1,0 +1,61 @@
+"""GeoJSON in the layer's CRS. GDAL's writer rounds numbers, so the text is put together here."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from spatialrr._io.formats.table import (
+    Column,
+    Table,
+    distinct_names,
+    infinity_cautions,
+    renaming_cautions,
+)
+
+
+def write(table: Table, path: Path, staged: Path) -> list[str]:
+    names = distinct_names(table.names)
+    crs_name, cautions = _crs_name(table.crs)
+    head: dict[str, Any] = {"type": "FeatureCollection", "name": path.stem}
+    if crs_name:
+        head["crs"] = {"type": "name", "properties": {"name": crs_name}}
+    shapes = shapely.to_geojson(np.where(shapely.is_empty(table.shapes), None, table.shapes))
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+    with staged.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+        stream.write(encode(head)[:-1] + ',"features":[')
+        separator = "\n"
+        for shape, *values in zip(shapes, *map(_values, table.columns), strict=True):
+            properties = encode(dict(zip(names, values, strict=True)))
+            stream.write(
+                f'{separator}{{"type":"Feature","properties":{properties},'
+                f'"geometry":{shape or "null"}}}'
+            )
+            separator = ",\n"
+        stream.write("\n]}\n")
+    cautions += renaming_cautions(table, names, "columns need distinct names")
+    return cautions + infinity_cautions(table, "null")
+
+
+def _values(column: Column) -> list[Any]:
+    values = column.plain()
+    if column.has_infinity:
+        return [None if value in (math.inf, -math.inf) else value for value in values]
+    return values
+
+
+def _crs_name(crs: Any) -> tuple[str | None, list[str]]:
+    """The name for the `crs` member, which WGS84 goes without, and any caution."""
+    if crs is None:
+        return None, ["the layer has no CRS, and readers of GeoJSON will assume WGS84 degrees."]
+    if crs.equals("EPSG:4326", ignore_axis_order=True):
+        return None, []
+    if authority := crs.to_authority(min_confidence=90):
+        return "urn:ogc:def:crs:{}::{}".format(*authority), []
+    return crs.to_wkt(), [
+        "the layer's CRS has no EPSG code and is written out in full. GDAL and QGIS read that; "
+        "other programs may not. A .gpkg file is safer."
+    ]

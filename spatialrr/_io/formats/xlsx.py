@@ -1,0 +1,68 @@
+"""Excel workbooks: one sheet, in which text is never a formula, a link or a number."""
+
+import io
+import math
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import XlsxWriterException
+
+from spatialrr._errors import InputError
+from spatialrr._io.formats.table import Table, infinity_cautions
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_767
+_GREATEST_WHOLE = 10**15  # Excel shows and edits 15 digits
+
+
+class _EveryDigit(float):
+    """XlsxWriter formats numbers with 16 digits, and a double needs up to 17."""
+
+    def __format__(self, specification: str) -> str:
+        return float.__repr__(self).upper()
+
+
+def write(table: Table, path: Path, staged: Path) -> list[str]:
+    if table.rows > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
+        raise InputError(
+            f"{path}: a sheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns, and the "
+            f"result has {table.rows:,} of {len(table.columns):,}. Write .csv or .parquet instead."
+        )
+    packed = io.BytesIO()
+    book = xlsxwriter.Workbook(packed, {"in_memory": True})
+    sheet = book.add_worksheet("results")
+    bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+    sheet.freeze_panes(1, 0)
+    cautions = infinity_cautions(table, 'the text "inf" or "-inf"')
+    for position, column in enumerate(table.columns):
+        sheet.set_column(position, position, 12)
+        _write_text(sheet, 0, position, column.name, bold)
+        values = column.plain()
+        for row, value in enumerate(values, start=1):
+            if value is None or value == "":
+                continue
+            if column.kind == "boolean":
+                sheet.write_boolean(row, position, value)
+            elif column.kind == "real" and math.isfinite(value):
+                sheet.write_number(row, position, _EveryDigit(value))
+            elif column.kind == "integer" and abs(value) < _GREATEST_WHOLE:
+                sheet.write_number(row, position, value)
+            else:
+                _write_text(sheet, row, position, str(value), text)
+        if column.kind == "text" and any(len(value or "") > _MOST_CHARACTERS for value in values):
+            cautions.append(f"text in {column.name} was cut to {_MOST_CHARACTERS:,} characters.")
+    try:
+        book.close()
+    except XlsxWriterException as error:
+        raise InputError(f"{path}: {error} Write .csv or .parquet instead.") from None
+    staged.write_bytes(packed.getbuffer())
+    return cautions
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    text = text[:_MOST_CHARACTERS]
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own markup, and copy it into the file unescaped.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)

@@ -1,0 +1,105 @@
+"""A layer, read and checked."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spatialrr._errors import InputError
+from spatialrr._io.layers.recognise import is_layer
+
+if TYPE_CHECKING:
+    import geopandas
+
+
+@dataclass(frozen=True)
+class Layer:
+    frame: geopandas.GeoDataFrame  # rows numbered from 0
+    name: str  # for messages
+    files: tuple[Path, ...]  # all that was read, side files too
+    warnings: tuple[str, ...]
+
+
+def read_layer(
+    source: Any, *, layer: str | None = None, crs: Any = None, need_crs: bool = True
+) -> Layer:
+    """Read polygons or points from a local file or folder, or take them from a GeoDataFrame.
+
+    `layer` chooses among several in one file. `crs` is for a layer that has none, or whose own
+    cannot be right. Neither the source nor its folder is changed.
+    """
+    from spatialrr._io.layers.crs import settle_crs
+    from spatialrr._io.layers.sources import read_file
+
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        frame, files, cautions, crs_is_stated = read_file(name, layer)
+    else:
+        name, files, cautions, crs_is_stated = "the layer", (), [], True
+        frame = _from_memory(source, layer)
+    # An index with a name is likely the id.
+    named = [level for level in frame.index.names if level is not None and level not in frame]
+    frame = (frame.reset_index(named) if named else frame).reset_index(drop=True)
+    cautions += _check_shapes(frame, name)
+    settled, more = settle_crs(frame.geometry, crs, name, is_stated=crs_is_stated)
+    if settled is None and need_crs:
+        raise _no_crs(frame, name, files)
+    if settled is not frame.crs:
+        frame = frame.set_geometry(frame.geometry.set_crs(settled, allow_override=True))
+    return Layer(frame, name, tuple(files), tuple(cautions + more))
+
+
+def _from_memory(source: Any, layer: str | None) -> geopandas.GeoDataFrame:
+    import geopandas
+
+    if isinstance(source, geopandas.GeoSeries):
+        source = geopandas.GeoDataFrame(geometry=source.rename_axis(source.index.name or "id"))
+    if not is_layer(source):
+        raise InputError(
+            "The shapes must be a path or a GeoDataFrame with a geometry column, "
+            f"and this {type(source).__name__} is neither."
+        )
+    if layer is not None:
+        raise InputError("--layer chooses a layer of a file, and the shapes are a GeoDataFrame.")
+    if not source.columns.is_unique:
+        twice = source.columns[source.columns.duplicated()][0]
+        raise InputError(f'The layer has two columns named "{twice}". Rename or drop one.')
+    return source
+
+
+def _check_shapes(frame: geopandas.GeoDataFrame, name: str) -> list[str]:
+    import numpy as np
+    import shapely
+
+    from spatialrr._geometry.parts import without_collections
+
+    if not len(frame):
+        raise InputError(f"{name} has no features. Export the layer again, without a filter.")
+    shapes = without_collections(np.asarray(frame.geometry.array, dtype=object))
+    dimensions = shapely.get_dimensions(shapes[shapely.get_num_coordinates(shapes) > 0])
+    if not len(dimensions):
+        raise InputError(f"{name}: none of its {len(frame):,} features has a shape.")
+    lines = int((dimensions == 1).sum())
+    if lines == len(dimensions):
+        raise InputError(
+            f"{name} holds lines, and areas must be polygons or points. If the lines are the "
+            "areas' borders, turn them into polygons first."
+        )
+    if lines:
+        return [f"{name} has lines for {lines:,} of its shapes. Each is placed at its centre."]
+    return []
+
+
+def _no_crs(frame: geopandas.GeoDataFrame, name: str, files: tuple[Path, ...]) -> InputError:
+    from spatialrr._io.layers.crs import could_be_degrees
+
+    lacks_prj = any(file.suffix.lower() == ".shp" for file in files)
+    cause = " (its .prj file is missing or unreadable)" if lacks_prj else ""
+    hint = (
+        "Its coordinates could be longitudes and latitudes: if so, add --crs EPSG:4326."
+        if could_be_degrees(frame.total_bounds)
+        else "Its coordinates are not degrees: name their projection with --crs, as EPSG:5070."
+    )
+    return InputError(f"{name} has no CRS{cause}, so its distances are unknown. {hint}")

@@ -1,0 +1,124 @@
+"""What a shapefile needs before GDAL can be trusted with it."""
+
+import codecs
+import shutil
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+from spatialrr._errors import InputError
+from spatialrr._io.shapefile_files import SHX_HEADER, SHX_RECORD, is_cut_short, shapefile_files
+
+_FILE_CODE = b"\x00\x00\x27\x0a"
+_NO_CODE_PAGE = (0, 0x57)  # 0x57 is "ANSI", which many programs write whatever the text is
+_AGAIN = "Copy or export the shapefile again."
+
+
+@dataclass(frozen=True)
+class Prepared:
+    path: Path
+    encoding: str | None  # None where the files state it
+    cautions: list[str]
+
+
+def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
+    """Refuse a damaged shapefile, which GDAL would read in part, and make up for lost files."""
+    files = shapefile_files(shp)
+    with shp.open("rb") as stream:
+        if stream.read(4) != _FILE_CODE:
+            raise InputError(f"{name} is not a shapefile, or is damaged. {_AGAIN}")
+    if is_cut_short(shp):
+        raise InputError(f"{name} is cut short: some of its shapes are missing. {_AGAIN}")
+    if ".dbf" not in files:
+        raise InputError(
+            f"{name}: {shp.stem}.dbf is missing, and it holds the areas' ids. A shapefile is "
+            "several files: keep the .shp, .shx, .dbf and .prj together, under one name."
+        )
+    cautions = []
+    has_index = ".shx" in files and not is_cut_short(files[".shx"])
+    has_projection = ".prj" in files and _is_readable_crs(files[".prj"])
+    if not has_index or (".prj" in files and not has_projection):
+        shp = scratch / "mended.shp"
+        wanted = {".shp", ".dbf", ".cpg", ".shx" * has_index, ".prj" * has_projection}
+        for ending in wanted & files.keys():
+            shutil.copyfile(files[ending], shp.with_suffix(ending))
+    if not has_index:
+        _rebuild_index(shp)
+        cautions.append(f"{name}: its .shx file is missing or damaged. It was read without it.")
+    index = files[".shx"] if has_index else shp.with_suffix(".shx")
+    with index.open("rb") as stream:
+        shapes = (2 * int.from_bytes(stream.read(28)[24:], "big") - SHX_HEADER) // SHX_RECORD
+    code_page, start = _check_attributes(files[".dbf"], shapes, name)
+
+    stated = files[".cpg"].read_bytes().strip().upper() if ".cpg" in files else b""
+    if stated not in (b"", b"UTF-8", b"UTF8") or (not stated and code_page not in _NO_CODE_PAGE):
+        return Prepared(shp, None, cautions)
+    if _decodes(files[".dbf"], start, "utf-8"):
+        return Prepared(shp, "UTF-8", cautions)
+    if stated:  # text that was cut in the middle of a character, or a .cpg that is wrong
+        return Prepared(shp, None, cautions)
+    cautions.append(
+        f"{name} has no .cpg file, and its text is not UTF-8. It was read as Western European. "
+        f"If names look wrong, put their encoding, such as 1250, in {files['.shp'].stem}.cpg."
+    )
+    western = "cp1252" if _decodes(files[".dbf"], start, "cp1252") else "ISO-8859-1"
+    return Prepared(shp, western, cautions)
+
+
+def _is_readable_crs(prj: Path) -> bool:
+    """GDAL fails on WKT that it cannot parse, and then --crs could not stand in for it."""
+    import pyproj
+
+    text = prj.read_text(encoding="utf-8-sig", errors="replace").strip()
+    if text.lower().startswith("projection"):  # ArcInfo's older layout, which only GDAL reads
+        return True
+    try:
+        pyproj.CRS.from_wkt(text)
+    except pyproj.exceptions.CRSError:
+        return False
+    return True
+
+
+def _rebuild_index(shp: Path) -> None:
+    """Each record states its own length, in 16-bit words; the index only lists them."""
+    entries = bytearray()
+    with shp.open("rb") as stream:
+        header = stream.read(SHX_HEADER)
+        end, place = int.from_bytes(header[24:28], "big"), SHX_HEADER // 2
+        while place + 4 <= end:
+            stream.seek(2 * place + 4)
+            length = stream.read(4)
+            entries += place.to_bytes(4, "big") + length
+            place += 4 + max(2, int.from_bytes(length, "big"))
+    words = ((SHX_HEADER + len(entries)) // 2).to_bytes(4, "big")
+    shp.with_suffix(".shx").write_bytes(header[:24] + words + header[28:] + entries)
+
+
+def _check_attributes(dbf: Path, shapes: int, name: str) -> tuple[int, int]:
+    """Check that the .dbf is whole and has a row for each shape; its code page and first byte."""
+    with dbf.open("rb") as stream:
+        header = stream.read(32)
+    rows, start, width, code_page = struct.unpack("<4xIHH17xB2x", header.ljust(32, b"\xff"))
+    if len(header) < 32 or dbf.stat().st_size < start + rows * width:
+        raise InputError(f"{name}: {dbf.name} is cut short or damaged. {_AGAIN}")
+    if rows != shapes:
+        raise InputError(
+            f"{name} has {shapes:,} shapes, but {dbf.name} has {rows:,} rows, so they cannot be "
+            f"paired. Was the .dbf edited in a spreadsheet? {_AGAIN}"
+        )
+    return code_page, start
+
+
+def _decodes(dbf: Path, start: int, encoding: str) -> bool:
+    """Whether the column names and the rows are valid in this encoding."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        with dbf.open("rb") as stream:
+            header = stream.read(start)
+            for place in range(32, start - 32, 32):
+                header[place : place + 11].partition(b"\0")[0].decode(encoding)
+            while block := stream.read(1 << 22):
+                decoder.decode(block)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,169 @@
+"""From a path to one layer's features: folders, archives, and files with several layers."""
+
+import mmap
+import os
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas
+import pyogrio
+import shapely
+
+from spatialrr._errors import InputError
+from spatialrr._io.gdal import GDAL_ERRORS, gdal_path, quiet_gdal
+from spatialrr._io.layers.archives import unpack
+from spatialrr._io.layers.features import read_features, read_geoparquet
+from spatialrr._io.layers.recognise import head_of, holds_layer, is_layer
+from spatialrr._io.layers.shapefiles import prepare
+from spatialrr._io.shapefile_files import is_shapefile, shapefile_files
+
+_NOT_A_PATH = re.compile(r"[a-z][a-z0-9+.-]+://|[/\\]vsi[a-z0-9_]+[/\\?]", re.IGNORECASE)
+# Files that hold no shapes, but tell GDAL where to fetch some.
+_POINTER = re.compile(rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg")
+_CRS_MEMBER = re.compile(rb'"crs"\s*:\s*\{', re.IGNORECASE)
+_LINKED_CRS = re.compile(rb'"crs"\s*:\s*\{[^}]{0,200}?"(href|url)"\s*:', re.IGNORECASE)
+_MOST_LISTED = 20
+
+
+@dataclass(frozen=True)
+class _Choice:
+    label: str  # what --layer takes
+    file: Path
+    layer: str | None  # None for the file's only one
+
+
+def read_file(
+    name: str, layer: str | None
+) -> tuple[geopandas.GeoDataFrame, tuple[Path, ...], list[str], bool]:
+    """The features, the files that hold them, cautions, and whether the CRS is the file's own."""
+    try:
+        path = _existing(name)
+        with tempfile.TemporaryDirectory(prefix="spatialrr-") as temporary:
+            scratch = Path(temporary)
+            packed = path.is_file() and path.suffix.lower() != ".kmz" and head_of(path)[:2] == b"PK"
+            if packed:
+                unpack(path, scratch / "unpacked", name)
+            root = scratch / "unpacked" if packed else path
+            choice = _choose(_choices(root, name, nested=packed), layer, name)
+            frame, cautions, crs_is_stated = _read(choice, scratch, name)
+        return frame, _files_of(path if packed else choice.file), cautions, crs_is_stated
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror or error}.") from None
+    except (*GDAL_ERRORS, shapely.errors.ShapelyError, ValueError) as error:
+        reason = re.sub(r"'[^']*' (?=not recognized)|; It might help.*", "", str(error), flags=re.S)
+        raise InputError(
+            f"{name} cannot be read as a layer: {reason.strip().rstrip('.')}. It may be damaged. "
+            "Export it again, as a GeoPackage, a shapefile or GeoJSON."
+        ) from None
+
+
+def _existing(name: str) -> Path:
+    if _NOT_A_PATH.match(name):
+        raise InputError(
+            f"{name} is not a path on this computer, and only local files are read. "
+            "Download the layer, and give its path. A zip file can be given as it is."
+        )
+    path = Path(os.path.abspath(os.path.expanduser(name)))
+    if not name or not path.exists():
+        hint = " To choose a layer of a file, use --layer." if "|" in name or "!" in name else ""
+        raise InputError(f"{name}: there is no such file. Check the name and the folder.{hint}")
+    if not (path.is_file() or path.is_dir()):
+        raise InputError(f"{name} is not an ordinary file. Save the layer, and give its path.")
+    if path.suffix.lower() in (".shx", ".dbf", ".prj", ".cpg"):
+        path = shapefile_files(path).get(".shp", path)
+    if is_shapefile(path) and ".dbf" not in shapefile_files(path):
+        path = path.resolve()  # a link to the .shp alone
+    return path
+
+
+def _is_dataset(path: Path) -> bool:
+    return path.is_file() or (path / "gdb").exists() or path.suffix.lower() == ".gdb"
+
+
+def _files_of(path: Path) -> tuple[Path, ...]:
+    if path.is_dir():
+        return (path, *sorted(path.iterdir()))
+    return tuple(shapefile_files(path).values()) if is_shapefile(path) else (path,)
+
+
+def _choices(root: Path, name: str, *, nested: bool) -> list[_Choice]:
+    """The layers with shapes in a file, in a folder, or anywhere in an unpacked archive."""
+    if _is_dataset(root):
+        return _layers_of(root, name)
+    files = [
+        file
+        for file in sorted(root.rglob("*") if nested else root.glob("*"))
+        if "__MACOSX" not in file.parts
+        and (holds_layer(file) or file.suffix.lower() in (".json", ".parquet"))
+        and is_layer(file)
+    ]
+    choices = [choice for file in files for choice in _layers_of(file, name)]
+    if len({choice.label for choice in choices}) == len(choices):
+        return choices
+    return [
+        _Choice("/".join([*c.file.relative_to(root).parts, *filter(None, [c.layer])]), *place)
+        for c in choices
+        for place in [(c.file, c.layer)]
+    ]
+
+
+def _layers_of(file: Path, name: str) -> list[_Choice]:
+    head = head_of(file) if file.is_file() else b"folder"
+    if not head:
+        raise InputError(f"{name} is empty. Download or export it again.")
+    if is_shapefile(file) or head.startswith(b"PAR1"):
+        return [_Choice(file.stem, file, None)]
+    if _POINTER.search(head) or (head.startswith(b"{") and _contains(file, _LINKED_CRS)):
+        raise InputError(
+            f"{name} points to another file or a server for its shapes or its CRS, and links are "
+            "not followed. Save the layer as a GeoPackage, and give that."
+        )
+    with quiet_gdal(), gdal_path(file) as place:
+        layers = [label for label, geometry in pyogrio.list_layers(place) if geometry is not None]
+    return [_Choice(label, file, label) for label in layers]
+
+
+def _contains(file: Path, pattern: re.Pattern[bytes]) -> bool:
+    with file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        return pattern.search(text) is not None
+
+
+def _choose(choices: list[_Choice], layer: str | None, name: str) -> _Choice:
+    if not choices:
+        raise InputError(
+            f"{name} holds no layer with shapes. Give polygons or points: a shapefile, a "
+            "GeoPackage, GeoJSON, TopoJSON, GeoParquet or a File Geodatabase."
+        )
+    if layer is None and len(choices) == 1:
+        return choices[0]
+    listed = ", ".join(choice.label for choice in choices[:_MOST_LISTED])
+    if len(choices) > _MOST_LISTED:
+        listed += f" and {len(choices) - _MOST_LISTED} more"
+    if layer is None:
+        raise InputError(f"{name} holds {len(choices)} layers: {listed}. Choose one with --layer.")
+    matches = [choice for choice in choices if choice.label == layer] or [
+        choice
+        for choice in choices
+        if str(layer).casefold() in (choice.label.casefold(), choice.file.name.casefold())
+    ]
+    if len(matches) != 1:
+        raise InputError(f'{name} has no layer "{layer}" with shapes. --layer takes: {listed}.')
+    return matches[0]
+
+
+def _read(
+    choice: _Choice, scratch: Path, name: str
+) -> tuple[geopandas.GeoDataFrame, list[str], bool]:
+    file = choice.file
+    if is_shapefile(file):
+        prepared = prepare(file, scratch, name)
+        frame, cautions, _ = read_features(prepared.path, None, name, encoding=prepared.encoding)
+        return frame, prepared.cautions + cautions, True
+    if file.is_file() and head_of(file).startswith(b"PAR1"):
+        return read_geoparquet(file, name), [], True
+    frame, cautions, driver = read_features(file, choice.layer, name)
+    return frame, cautions, not driver.startswith("GeoJSON") or _contains(file, _CRS_MEMBER)

@@ -1,0 +1,71 @@
+"""Results to files, in the format that the extension names."""
+
+from __future__ import annotations
+
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from spatialrr._errors import InputError
+from spatialrr._io.staging import Staging, cannot_write
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Each module in `formats` has write(table, path, staged) -> cautions.
+_FORMATS = {
+    ".csv": "csv",
+    ".xlsx": "xlsx",
+    ".parquet": "parquet",
+    ".gpkg": "geopackage",
+    ".geojson": "geojson",
+    ".shp": "shapefile",
+    ".geoparquet": "parquet",
+}
+_NEED_SHAPES = (".geojson", ".shp", ".geoparquet")
+
+
+def check_format(path: str | os.PathLike[str], has_shapes: bool) -> None:
+    """Refuse an extension that names no format, or a map format for a table without shapes."""
+    extension = Path(path).suffix.lower()
+    if extension not in _FORMATS:
+        cause = f"{extension} is not an output format" if extension else "it has no extension"
+        raise InputError(f"{path}: {cause}. End the name with one of {', '.join(_FORMATS)}.")
+    if extension in _NEED_SHAPES and not has_shapes:
+        others = ", ".join(name for name in _FORMATS if name not in _NEED_SHAPES)
+        raise InputError(
+            f"{path}: a {extension} file is a map, and this result has no shapes. End the name "
+            f"with one of {others}. A result with a row for each area has shapes with --shapes."
+        )
+
+
+def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], staging: Staging) -> list[str]:
+    """Stage a table or a layer, without its index. Returns cautions about what the format lost."""
+    from spatialrr._io.formats.table import Table
+
+    path, table = Path(path), Table.of(frame)
+    check_format(path, table.shapes is not None)
+    writer = import_module(f"spatialrr._io.formats.{_FORMATS[path.suffix.lower()]}")
+    staged = staging.stage(path)
+    try:
+        return [f"{path}: {caution}" for caution in writer.write(table, path, staged)]
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def write_text(text: str, path: str | os.PathLike[str], staging: Staging) -> None:
+    """Stage a text file, in UTF-8."""
+    staged = staging.stage(path)
+    try:
+        staged.write_text(text, encoding="utf-8", errors="replace", newline="")
+    except OSError as error:
+        raise cannot_write(Path(path), error) from None
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """The text that `write_table` would put in a CSV file."""
+    from spatialrr._io.formats.csv import as_text
+    from spatialrr._io.formats.table import Table
+
+    return as_text(Table.of(frame))
