@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
-from spatialrr._stats.pairs.distance import lags_km
-from spatialrr._stats.pairs.tiles import Grouping
+from spatialrr._stats.pairs.distance import arcs_km
+from spatialrr._stats.pairs.tiles import Tile
 
 # On a regular grid many pairs sit on an edge, and rounding would decide their bin. Every edge is
 # lowered by this share of a bin, and every cone widened by this many radians, to settle it.
@@ -23,6 +23,10 @@ class Binning:
     count: int
     width_km: float
     direction: tuple[float, float] | None = None
+
+    @property
+    def reach_km(self) -> float:
+        return self.count * self.width_km
 
     @property
     def cone(self) -> tuple[float, float, float]:
@@ -47,16 +51,25 @@ class Binning:
         sine, cosine, least = self.cone
         return np.square(east * sine + north * cosine) >= least * (east**2 + north**2)
 
-    def tiles(
-        self, points: Floats, grouping: Grouping
-    ) -> Iterator[tuple[slice, slice, Floats, Ints]]:
-        """Rows, columns, distances and bins. A pair that does not count is in bin `count`."""
-        for rows, columns, counted in grouping.tiles():
-            a, b = points[:, rows], points[:, columns]
-            distance = lags_km(a, b, chords=False)
-            index = self.index(distance)
-            if counted is not None:
-                index[~counted] = self.count
-            if self.direction is not None:
-                index[~self.in_cone(a[:, :, None], b[:, None, :])] = self.count
-            yield rows, columns, distance, index
+    def of_tile(self, points: Floats, tile: Tile) -> tuple[Floats, Ints]:
+        """The pairs' distances and bins. A pair that does not count is in bin `count`."""
+        rows, columns, counted = tile
+        a, b = points[:, rows, None], points[:, None, columns]
+        distance = arcs_km(a, b)
+        index = self.index(distance)
+        if counted is not None:
+            index[~counted] = self.count
+        if self.direction is not None:
+            index[~self.in_cone(a, b)] = self.count
+        return distance, index
+
+    def by_bin(self, points: Floats, tile: Tile) -> Iterator[tuple[int, Ints, Ints, Floats]]:
+        """Each bin that the tile reaches, with its pairs' rows, columns and distances."""
+        distance, index = self.of_tile(points, tile)
+        index = index.ravel().astype(np.min_scalar_type(self.count))
+        order = np.argsort(index, kind="stable")
+        cuts = np.searchsorted(index[order], np.arange(self.count + 1))
+        for k in np.flatnonzero(np.diff(cuts)):
+            pairs = order[cuts[k] : cuts[k + 1]]
+            i, j = np.divmod(pairs, distance.shape[1])
+            yield int(k), i + tile[0].start, j + tile[1].start, distance.take(pairs)

@@ -9,14 +9,26 @@ import numpy as np
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._stats.correlation import Kernel
+from spatialrr._stats.pairs.blocks import within_groups
 from spatialrr._stats.pairs.distance import correlation_at, embed, lags_km
-from spatialrr._stats.pairs.effort import Effort
-from spatialrr._stats.pairs.tiles import Grouping
+from spatialrr._stats.pairs.effort import Effort, Meter
+from spatialrr._stats.pairs.paths import goes_compiled, goes_near_linear
+from spatialrr._stats.pairs.threads import spread
+from spatialrr._stats.pairs.tiles import Grouping, Tile
+
+# Kernels that share one tile of distances. More would only push each other out of the cache.
+_KERNELS_A_PASS = 8
+# From this many columns on, the product is all the work and BLAS does it at least as fast.
+_MANY_COLUMNS = 400
 
 
 @dataclass(frozen=True)
 class Product:
-    """`values` is S × n × M. Unless `exact`, the rows `checked` were also summed pair by pair."""
+    """`values` is S × n × M. Unless `exact`, the rows `checked` were also summed pair by pair.
+
+    `error` is the greatest error in those rows, relative to the value plus its column's mean b.
+    The second part keeps a remote area, whose K b is next to nothing, from deciding it.
+    """
 
     values: Floats
     exact: bool
@@ -34,23 +46,88 @@ def correlate(
     effort: Effort = Effort(),  # noqa: B008 (frozen)
 ) -> Product:
     """K b at a strength of 1 with a zero diagonal, for S kernels and `b` of S × n × M."""
-    b = np.asarray(b, dtype=float)
+    lonlat, b = np.asarray(lonlat, dtype=float), np.asarray(b, dtype=float)
+    if b.ndim != 3 or b.shape[:2] != (len(kernels), len(lonlat)):
+        raise ValueError(f"b is {b.shape}, for {len(kernels)} kernels and {len(lonlat)} places")
     grouping = Grouping.of(groups, len(lonlat))
-    lonlat, b = np.asarray(lonlat)[grouping.order], b[:, grouping.order]
-    values = np.empty_like(b)
-    values[:, grouping.order] = _by_tiles(lonlat, b, kernels, grouping)
+    if not (grouping.pairs and b.size):
+        return Product(np.zeros_like(b), True, np.arange(0), b[:, :0], 0.0)
+    with effort.progress(len(kernels), "spatial variances") as meter:
+        if goes_near_linear(effort, grouping.pairs, len(lonlat)):
+            from spatialrr._stats.pairs.multipole import checked_product
+
+            if found := checked_product(lonlat, b, kernels, grouping, effort, meter):
+                values, rows, truth, error = found
+                return Product(values, False, rows, truth, error)
+        compiled = goes_compiled(effort, grouping.pairs, _gain_ns(kernels, b.shape[2]))
+        if groups is not None:
+            lonlat, b = lonlat[grouping.order], b[:, grouping.order]
+        path = _compiled if compiled else _by_tiles
+        values = path(lonlat, b, kernels, grouping, effort.jobs, meter)
+    if groups is not None:
+        values[:, grouping.order] = values.copy()
     return Product(values, True, np.arange(0), values[:, :0], 0.0)
 
 
-def _by_tiles(lonlat: Floats, b: Floats, kernels: Sequence[Kernel], grouping: Grouping) -> Floats:
-    out = np.zeros_like(b)
+def _gain_ns(kernels: Sequence[Kernel], columns: int) -> float:
+    """What the compiled tiles save on each pair, as measured."""
+    bessels = 150 * sum(kernel.model == "matern" for kernel in kernels)
+    return bessels + (5 + 4 * len(kernels) if columns < _MANY_COLUMNS else 0)
+
+
+def _by_tiles(
+    lonlat: Floats,
+    b: Floats,
+    kernels: Sequence[Kernel],
+    grouping: Grouping,
+    jobs: int | None,
+    meter: Meter,
+) -> Floats:
     points = {chords: embed(lonlat, chords) for chords in {k.takes_chords for k in kernels}}
-    for rows, columns, counted in grouping.tiles():
+
+    def work_on(tile: Tile) -> tuple[slice, slice, Floats, Floats]:
+        rows, columns, counted = tile
         lags = {c: lags_km(p[:, rows], p[:, columns], c) for c, p in points.items()}
+        across, down = np.empty(b[:, rows].shape), np.empty(b[:, columns].shape)
         for s, kernel in enumerate(kernels):
-            tile = correlation_at(lags[kernel.takes_chords], kernel)
-            if counted is not None:
-                tile *= counted
-            out[s, rows] += tile @ b[s, columns]
-            out[s, columns] += tile.T @ b[s, rows]
+            if s == 0 or kernel != kernels[s - 1]:
+                part = correlation_at(lags[kernel.takes_chords], kernel)
+                if counted is not None:
+                    part *= counted
+            np.matmul(part, b[s, columns], out=across[s])
+            np.matmul(part.T, b[s, rows], out=down[s])
+        return rows, columns, across, down
+
+    out = np.zeros(b.shape)
+    step = len(kernels) / grouping.tile_count
+    threads = jobs if b.shape[2] < _MANY_COLUMNS else 1  # BLAS brings its own
+    for rows, columns, across, down in spread(work_on, grouping.tiles(), threads):
+        out[:, rows] += across
+        out[:, columns] += down
+        meter.update(step)
+    return out
+
+
+def _compiled(
+    lonlat: Floats,
+    b: Floats,
+    kernels: Sequence[Kernel],
+    grouping: Grouping,
+    jobs: int | None,
+    meter: Meter,
+) -> Floats:
+    from spatialrr._stats.pairs.compiled.products import block_product, widened
+
+    _, n, m = b.shape
+    out = np.empty(b.shape)
+    blocks = within_groups(grouping.starts, 1024 if n > 8192 and b.size <= 64 * n else 256)
+    for chords in {kernel.takes_chords for kernel in kernels}:
+        points = embed(lonlat, chords)
+        alike = [s for s, kernel in enumerate(kernels) if kernel.takes_chords == chords]
+        for first in range(0, len(alike), _KERNELS_A_PASS):
+            batch = alike[first : first + _KERNELS_A_PASS]
+            models, wide = [kernels[s] for s in batch], widened(b[batch], n)
+            out[batch] = block_product(points, wide, models, blocks, jobs, meter, len(batch))[
+                ..., :m
+            ]
     return out

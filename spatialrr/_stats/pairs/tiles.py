@@ -9,6 +9,9 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Ints
 
+# Rows, columns, and which of their pairs count (None for all).
+Tile = tuple[slice, slice, Bools | None]
+
 _ROWS = 96
 _COLUMNS = 512
 
@@ -41,8 +44,14 @@ class Grouping:
     def pairs(self) -> int:
         return int((self.sizes * (self.sizes - 1) // 2).sum())
 
-    def tiles(self) -> Iterator[tuple[slice, slice, Bools | None]]:
-        """Rows, columns, and which of their pairs count (None for all). Each pair comes once."""
+    @property
+    def tile_count(self) -> int:
+        ends = np.repeat(self.starts[1:], self.sizes)
+        tops = np.arange(0, len(ends), _ROWS)
+        return int(np.ceil((ends[np.minimum(tops + _ROWS, len(ends)) - 1] - tops) / _COLUMNS).sum())
+
+    def tiles(self) -> Iterator[Tile]:
+        """Each pair comes once."""
         ends = np.repeat(self.starts[1:], self.sizes)
         for top in range(0, len(ends), _ROWS):
             rows = slice(top, min(top + _ROWS, len(ends)))

@@ -1,0 +1,69 @@
+"""Slices of work on several threads, with their results in a fixed order."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import chain, islice
+from typing import TypeVar
+
+Slice = TypeVar("Slice")
+Result = TypeVar("Result")
+
+_allowance: ContextVar[tuple[int, threading.Event] | None] = ContextVar("allowance", default=None)
+
+
+def cores(jobs: int | None) -> int:
+    """How many threads to use for `jobs`, which is None for all that this process may have."""
+    if allowance := _allowance.get():
+        return min(jobs or allowance[0], allowance[0])
+    if jobs:
+        return jobs
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def allowed(threads: int, stop: threading.Event) -> Iterator[None]:
+    """Holds one of several tasks that run side by side to its share, and ends it on `stop`."""
+    token = _allowance.set((threads, stop))
+    try:
+        yield
+    finally:
+        _allowance.reset(token)
+
+
+def spread(
+    function: Callable[[Slice], Result], slices: Iterable[Slice], jobs: int | None
+) -> Iterator[Result]:
+    """`function` of each slice, in order, so that sums come out the same on any number of threads.
+
+    A slice should take milliseconds, because an interrupt waits for those under way.
+    """
+    threads, allowance = cores(jobs), _allowance.get()
+    slices = iter(slices)
+    head = list(islice(slices, 4))
+    if len(head) < 4:  # not worth starting threads for
+        threads = 1
+    pending: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for one in chain(head, slices):
+            if allowance and allowance[1].is_set():
+                raise CancelledError
+            if threads == 1:
+                yield function(one)
+                continue
+            pending.append(pool.submit(function, one))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
