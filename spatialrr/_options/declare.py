@@ -133,6 +133,11 @@ class Options:
                 raise TypeError(f"unexpected keyword argument {name!r}.{hint}")
         return cls(**{name: declared[name].check(value) for name, value in keywords.items()})
 
+    def without_objects(self) -> Self:
+        """A copy that is light to send to a worker: tables and models are only named."""
+        heavy = [one.name for one in self.declared() if one.kind in ("file", "object")]
+        return dataclasses.replace(self, **{name: plain(getattr(self, name)) for name in heavy})
+
     def settings(self) -> dict[str, Any]:
         """Every option's value as JSON can hold it."""
         return {one.name: plain(getattr(self, one.name)) for one in self.declared()}

@@ -1,0 +1,76 @@
+"""Options that several commands share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from spatialrr._errors import InputError
+from spatialrr._options.declare import Option, Options, option
+from spatialrr._options.inputs import TableOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelOptions(Options):
+    """Confidence."""
+
+    level: float = option(0.95, "number", "confidence level", above=0, below=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PublishOptions(Options):
+    """Units and small counts."""
+
+    per: float | None = option(
+        None, "number", "rates are per this many people (100000; 1 with --expected)", above=0
+    )
+    min_cases: int = option(16, "integer", "fewer cases than this are not reliable", at_least=0)
+    hide_below: int | None = option(
+        None, "integer", "blank counts below this, and what would give them away", at_least=1
+    )
+
+    @property
+    def scale(self) -> float:
+        """What a rate per person is multiplied by."""
+        if self.per is not None:
+            return self.per
+        return 1.0 if isinstance(self, TableOptions) and self.expected else 100_000.0
+
+    def settings(self) -> dict[str, Any]:
+        return {**super().settings(), "per": self.scale}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DispersionOptions(Options):
+    """Scatter beyond Poisson."""
+
+    dispersion: str = option(
+        "1",
+        "text",
+        "multiply the variances by this, or estimate it round each area's trend",
+        metavar="NUMBER|years",
+    )
+
+    @property
+    def fixed_dispersion(self) -> float | None:
+        """The stated number; None when it is to be estimated from the years."""
+        if self.dispersion.lower() == "years":
+            return None
+        try:
+            return Option("dispersion", 1, "number", "", "", at_least=1).check(self.dispersion)
+        except InputError as error:
+            raise InputError(f'{str(error).rstrip(".")}, or "years".') from None
+
+    def settings(self) -> dict[str, Any]:
+        return {**super().settings(), "dispersion": self.fixed_dispersion or "years"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions(Options):
+    """Running."""
+
+    seed: int = option(0, "integer", "seed of all that is random", at_least=0, below=2**53)
+    jobs: int | None = option(None, "integer", "cores to use (all)", at_least=1)
+    scheduler: str | None = option(None, "text", "address of a Dask cluster", metavar="ADDRESS")
+    exact: bool = option(False, "flag", "visit every pair of areas, however large the map")
+    tolerance: float = option(
+        1e-3, "number", "relative error allowed in v_total on a large map", above=0, at_most=0.1
+    )

@@ -1,0 +1,85 @@
+"""The noise in the counts: what is left once the map and the age pattern are taken out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatialrr._arrays import Bools, Floats
+from spatialrr._stats.fitting import Field
+from spatialrr._stats.quantiles import divide
+from spatialrr._stats.rates import dot
+
+
+@dataclass(frozen=True)
+class Block:
+    """Counts that share one effect an area: areas × looks. A cell without people is left out."""
+
+    cases: Floats
+    population: Floats
+
+    @classmethod
+    def of(cls, cases: Floats, population: Floats, known: Bools) -> Block:
+        known = known & (population > 0)
+        return cls(np.where(known, cases, 0), np.where(known, population, 0))
+
+    @property
+    def looks(self) -> Bools:
+        """The columns that average a case an area; none unless there are two."""
+        enough = self.cases.sum(axis=0) >= max(self.population.any(axis=1).sum(), 1)
+        return enough & (enough.sum() >= 2)
+
+    @property
+    def information(self) -> float:
+        """Roughly how much it tells of correlation: a sparse cell says little of its neighbour."""
+        looks = self.looks
+        if not looks.any():
+            return 0.0
+        fitted = fit_margins(self.cases, self.population, 1e-2)[:, looks]
+        return float(((fitted / (fitted + 2)).mean(axis=0) ** 2).sum() * (1 - 1 / looks.sum()))
+
+
+def fit_margins(cases: Floats, population: Floats, tolerance: float = 1e-10) -> Floats:
+    """`m = n θ λ`, with the cases' row and column sums, by iterative proportional fitting.
+
+    `cases` may have leading axes; `population` is areas × looks.
+    """
+    by_area, by_look = cases.sum(axis=-1), cases.sum(axis=-2)
+    look = divide(by_look, population.sum(axis=0), 0.0)
+    for _ in range(200):
+        area = divide(by_area, look @ population.T, 0.0)
+        look, before = divide(by_look, area @ population, 0.0), look
+        if np.all(np.abs(look - before) <= tolerance * look):
+            break
+    return population * area[..., :, None] * look[..., None, :]
+
+
+def standardise(cases: Floats, fitted: Floats) -> Floats:
+    """Residuals of variance 1 under independent Poisson counts; NaN where the fit leaves none."""
+    left = 1 - divide(fitted, fitted.sum(axis=-1, keepdims=True), 1.0)
+    return divide(cases - fitted, np.sqrt(fitted * np.where(left > 1e-9, left, 0)))
+
+
+def residual_field(blocks: Sequence[Block], mapped: Bools, with_cases: Bools) -> Field:
+    """The residuals of every look, to be fitted with the sill held at the Poisson variance."""
+    columns = [np.empty((len(mapped), 0))]
+    for block in blocks:
+        if block.looks.any():
+            fitted = fit_margins(block.cases, block.population)
+            columns.append(standardise(block.cases, fitted)[:, block.looks])
+    return Field(np.hstack(columns), mapped, with_cases, sill=1.0)
+
+
+def noise_dispersion(blocks: Sequence[Block]) -> float:
+    """Pearson's statistic over its degrees of freedom, in the looks."""
+    pearson = freedom = 0.0
+    for block in blocks:
+        cases, population = block.cases[:, block.looks], block.population[:, block.looks]
+        if cases.size:
+            fitted = fit_margins(cases, population, 1e-6)
+            pearson += dot(divide(cases - fitted, fitted, 0.0), cases - fitted).sum()
+            filled = fitted > 0
+            freedom += filled.sum() - filled.any(axis=0).sum() - filled.any(axis=1).sum() + 1
+    return float(divide(pearson, freedom))

@@ -1,0 +1,85 @@
+"""The spatial correlation of a map's counts, as an operator."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from spatialrr._arrays import Bools, Floats, Ints
+from spatialrr._stats import pairs
+from spatialrr._stats.pairs.effort import no_progress
+from spatialrr._stats.variogram import Variogram
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where the areas are. One without a place (NaN) is correlated with no other."""
+
+    lonlat: Floats
+    groups: Ints | None = None  # only areas of one group are paired
+    effort: pairs.Effort = field(default_factory=pairs.Effort)
+
+    @property
+    def placed(self) -> Bools:
+        return ~np.isnan(self.lonlat[:, 0])
+
+    def subset(self, keep: Bools | Ints) -> Places:
+        groups = None if self.groups is None else self.groups[keep]
+        return Places(self.lonlat[keep], groups, self.effort)
+
+    def in_worker(self) -> Places:
+        """For one of many tasks, which share out the cores and the progress bar themselves."""
+        return replace(self, effort=replace(self.effort, jobs=1, progress=no_progress))
+
+    def greatest_km(self) -> float:
+        some = self.subset(self.placed)
+        return pairs.greatest_distance_km(some.lonlat, some.groups) if len(some.lonlat) > 1 else 0.0
+
+    def matrix(self, variogram: Variogram) -> Floats:
+        """The dense `P` over all the areas, whatever their groups. For small maps."""
+        placed = np.flatnonzero(self.placed)
+        out = np.zeros((len(self.lonlat),) * 2)
+        if variogram.strength > 0 and len(placed):
+            some = self.lonlat[placed]
+            out[np.ix_(placed, placed)] = pairs.correlations(some, some, variogram._kernel)
+            out *= variogram.strength
+        np.fill_diagonal(out, 1)
+        return out
+
+    def pull(self, b: Floats, variogram: Variogram) -> tuple[Floats, float | None]:
+        """`K b` for b ≥ 0 of shape … × areas × cells, never storing `K`.
+
+        Also the relative error that the near-linear path found in its check; None if exact.
+        """
+        areas, cells = b.shape[-2:]
+        columns = np.moveaxis(b.reshape(-1, areas, cells), 1, 0).reshape(1, areas, -1)
+        pulled, error = self.pull_each(columns, [variogram])
+        return np.moveaxis(pulled.reshape(areas, -1, cells), 0, 1).reshape(b.shape), error
+
+    def pull_each(
+        self, b: Floats, variograms: list[Variogram] | list[Variogram | None]
+    ) -> tuple[Floats, float | None]:
+        """As `pull`, with a variogram (or None) for each entry of b's first axis."""
+        active = {k: one for k, one in enumerate(variograms) if one and one.strength > 0}
+        placed = self.placed
+        if not active or placed.sum() < 2:
+            return np.zeros(b.shape), None
+        whole = len(active) == len(b) and placed.all()
+        block = np.ix_(np.array(list(active)), np.flatnonzero(placed))
+        some = self.subset(placed)
+        product = pairs.correlate(
+            some.lonlat,
+            b if whole else b[block],
+            [one._kernel for one in active.values()],
+            groups=some.groups,
+            effort=self.effort,
+        )
+        values = product.values
+        values *= np.array([one.strength for one in active.values()])[:, None, None]
+        error = None if product.exact else float(product.error)
+        if whole:
+            return values, error
+        out = np.zeros(b.shape)
+        out[block] = values
+        return out, error
