@@ -1,0 +1,94 @@
+"""From the strata's own columns to the table and the summary that users get."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._arrays import Bools, Floats, Texts
+from spatialrr._study.study import Areas
+
+if TYPE_CHECKING:
+    from spatialrr._analyses.result import Part
+
+
+def assemble(areas: Areas, parts: Sequence[Part]) -> pd.DataFrame:
+    """The keys first, then our columns, then the layer's attributes and shapes."""
+    table = pd.concat([part.table for part in parts], ignore_index=True)
+    taken = {name.lower() for name in table.columns} | {"geometry"}
+    lengths = [len(part.table) for part in parts]
+    keys = list(parts[0].key)
+    for place, (column, name) in enumerate(zip(keys, _free_names(keys, taken), strict=True)):
+        values = np.array([part.key[column] for part in parts], dtype=object)
+        table.insert(place, name, np.repeat(values, lengths))
+    rows = [part.rows for part in parts if part.rows is not None]
+    if areas.layer is None or len(rows) < len(parts):
+        return table
+    import geopandas
+
+    layer = areas.layer.iloc[np.concatenate(rows)].reset_index(drop=True)
+    attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
+    attributes.columns = pd.Index(_free_names(attributes.columns, taken))
+    hidden = [np.zeros(len(p.table), bool) if p.hidden is None else p.hidden for p in parts]
+    attributes = _without_numbers(attributes, np.concatenate(hidden), table["area"])
+    whole = pd.concat([table, attributes], axis=1)
+    return geopandas.GeoDataFrame(whole, geometry=layer.geometry.array)
+
+
+def _free_names(names: Iterable[Any], taken: set[str]) -> list[str]:
+    """The names, with a suffix where one is taken in any letter case. Adds them to `taken`."""
+    texts = [str(name) for name in names]
+    own = {text.lower() for text in texts}
+    found = []
+    for text in texts:
+        name, number = text, 0
+        while name.lower() in taken or (number and name.lower() in own):
+            number += 1
+            name = f"{text[: max(9 - len(str(number)), len(text) * (len(text) > 10))]}_{number}"
+        taken.add(name.lower())
+        found.append(name)
+    return found
+
+
+def _without_numbers(attributes: pd.DataFrame, hidden: Bools, ids: pd.Series) -> pd.DataFrame:
+    """Blank a hidden area's attributes that could be its counts, or rates made from them."""
+    if not hidden.any():
+        return attributes
+    id_numbers = pd.to_numeric(ids[hidden], errors="coerce")
+    for name in attributes.columns:
+        column = attributes[name]
+        if pd.api.types.is_bool_dtype(column):
+            continue
+        text = column[hidden].astype(str).str.replace(",", ".")
+        numbers = pd.to_numeric(text, errors="coerce")
+        if numbers.notna().any() and not (numbers == id_numbers).all():
+            whole = pd.api.types.is_integer_dtype(column)
+            attributes[name] = (column.astype("Int64") if whole else column).mask(hidden)
+    return attributes
+
+
+def add_note(notes: Texts, where: Bools, text: str) -> Texts:
+    """The notes, with one more clause for some areas."""
+    notes = notes.copy()
+    notes[where] = np.where(notes[where] == "", text, notes[where] + f"; {text}")
+    return notes
+
+
+def whole_if_possible(values: Floats) -> Any:
+    """Counts as integers, unless some are fractions or missing."""
+    return values.astype(np.int64) if np.all(values == np.rint(values)) else values
+
+
+def jsonable(value: Any) -> Any:
+    """The value in JSON's own types; NaN and infinity become null."""
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(one) for key, one in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [jsonable(one) for one in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

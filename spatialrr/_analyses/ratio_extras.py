@@ -1,0 +1,89 @@
+"""The columns that --sensitivity and --ranks add."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from spatialrr._data.counts import Counts
+from spatialrr._errors import InputError
+from spatialrr._options.ratios import RatiosOptions
+from spatialrr._stats.parents import Parents
+from spatialrr._stats.quantiles import divide
+from spatialrr._stats.ranks import MOST_CORRELATED_AREAS, rank_intervals
+from spatialrr._stats.rates import Rate
+from spatialrr._stats.ratio_interval import Interval, span
+from spatialrr._stats.scenarios import Scenarios, sides
+from spatialrr._stats.spatial import Places
+from spatialrr._stats.variogram import Variogram
+
+# The 2016 paper's Table 1: weak to strong, and local to global as shares of the greatest distance.
+_STRENGTHS = (0.0, 0.1, 0.5, 0.9)
+_RANGE_SHARES = (0.1, 1 / 3, 0.8)
+
+
+def sensitivity(
+    plain: Scenarios,
+    places: Places,
+    reported: tuple[Interval, Interval],
+    settings: tuple[str, float, float],
+    options: RatiosOptions,
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The span of the intervals over the stated variograms and the reported ones."""
+    greatest_km = places.greatest_km()
+    ranges_km = [share * greatest_km for share in _RANGE_SHARES if greatest_km > 0]
+    intervals = list(reported)
+    # The variance is linear in the strength, so those between 0 and the greatest add nothing.
+    strength = max(_STRENGTHS)
+    for range_km in ranges_km:
+        variogram = Variogram(
+            1 - strength, strength, range_km, model=options.model, smoothness=options.smoothness
+        )
+        intervals.append(plain.with_spatial(places, variogram).interval("spatial", *settings))
+    widest = span(intervals)
+    side, nonspatial_side = (sides(one) for one in reported)
+    verdict = np.where(side == nonspatial_side, side, 0)
+    columns = {
+        "sens_lo": widest.lo,
+        "sens_hi": widest.hi,
+        "survives": (verdict != 0) & (sides(widest) == verdict),
+    }
+    return columns, {"strengths": _STRENGTHS, "ranges_km": ranges_km}
+
+
+def ranks(
+    counts: Counts,
+    parents: Parents,
+    places: Places | None,
+    variogram: Variogram | None,
+    dispersion: float,
+    options: RatiosOptions,
+) -> dict[str, Any]:
+    """Each area's rank within its parent, from the highest rate."""
+    found = np.full((5, len(counts.cases)), np.nan)
+    random = np.random.default_rng(options.seed)
+    ranked = np.flatnonzero(counts.usable)
+    ranked = ranked[np.argsort(parents.of[ranked], kind="stable")]
+    for members in np.split(ranked, np.flatnonzero(np.diff(parents.of[ranked])) + 1):
+        if not len(members):
+            continue
+        u, cases = parents.in_area[members], counts.cases[members]
+        rate = Rate.of(u, cases)
+        correlation = None
+        if places is not None and variogram is not None and variogram.strength > 0:
+            if len(members) > MOST_CORRELATED_AREAS:
+                raise InputError(
+                    f"--ranks with the spatial method takes up to {MOST_CORRELATED_AREAS:,} areas "
+                    f"a parent, and one has {len(members):,}. Use --parent or --method overlap."
+                )
+            unit = divide(u * np.sqrt(cases), np.sqrt(rate.variance)[:, None], 0.0)
+            correlation = places.subset(members).matrix(variogram) * (unit @ unit.T)
+            np.fill_diagonal(correlation, 1)
+        if counts.hidden is not None:
+            # A suppressed count adds the variance of one spread evenly between its bounds.
+            width = (counts.hidden.cases_max - counts.hidden.cases_min)[members]
+            more = ((u * width) ** 2).sum(axis=1) / 12
+            rate = Rate(rate.value, rate.variance + more, rate.padded, rate.padded_variance + more)
+        found[:, members] = rank_intervals(rate, correlation, options.level, dispersion, random)
+    return dict(zip(("rank", "rank_lo", "rank_hi", "rank_slo", "rank_shi"), found, strict=True))

@@ -1,0 +1,139 @@
+"""Years and strata as repeated looks at the noise: its residuals, and its dispersion."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spatialrr._analyses.pooling import expected_cases, pool
+from spatialrr._arrays import Bools
+from spatialrr._data.counts import Counts
+from spatialrr._errors import InputError
+from spatialrr._stats.dispersion import trend_dispersion
+from spatialrr._stats.quantiles import divide
+from spatialrr._stats.residuals import Block
+from spatialrr._study.load import load_study
+from spatialrr._study.study import Stratum, Study
+
+_MOST_REPLICATES = 40
+_MOST_CELLS = 4_000_000
+
+
+class Looks:
+    """Lays out each stratum's counts so that they tell the most about the noise."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._across_strata: list[Block] | None = None
+
+    def of(self, stratum: Stratum, counts: Counts) -> list[Block]:
+        """Age groups; or those of each year or group; or, lacking ages, the years or strata."""
+        layouts = [[_by_age(counts)]]
+        for masks in self._splits(stratum.groups):
+            parts = [_by_age(self._study.counts(mask)) for mask in masks]
+            layouts += [parts, [_side_by_side(parts)]]
+        if len(layouts) > 1:
+            layouts.sort(key=lambda blocks: -sum(block.information for block in blocks))
+        if any(block.looks.any() for block in layouts[0]) or len(self._study.strata) == 1:
+            return layouts[0]
+        if self._across_strata is None:
+            masks = self._capped([one.groups for one in self._study.strata])
+            parts = [_by_age(self._study.counts(mask)) for mask in masks]
+            self._across_strata = [_side_by_side(parts)]
+        return self._across_strata
+
+    def _splits(self, groups: Bools) -> list[list[Bools]]:
+        """The stratum by years, or by its other groups where it has one year."""
+        years = self._study.years
+        if years is not None and len(distinct := np.unique(years[groups])) > 1:
+            return [self._capped([groups & (years == year) for year in distinct])]
+        members = np.flatnonzero(groups)[:_MOST_REPLICATES]
+        if len(members) < 2:
+            return []
+        return [self._capped([np.arange(len(groups)) == member for member in members])]
+
+    def _capped(self, masks: list[Bools]) -> list[Bools]:
+        cells = len(self._study.areas.ids) * len(self._study.cell_labels)
+        return masks[: int(np.clip(_MOST_CELLS // cells, 2, _MOST_REPLICATES))]
+
+
+def _by_age(counts: Counts) -> Block:
+    """A suppressed cell's midpoint is no draw of the noise, so the cell is left out."""
+    known = counts.usable[:, None]
+    if counts.hidden is not None:
+        known = known & (counts.hidden.cases_min == counts.hidden.cases_max)
+    return Block.of(counts.cases, counts.population, known)
+
+
+def _side_by_side(parts: list[Block]) -> Block:
+    """One look a part: its cases against those expected at its own age-specific rates."""
+    rates = [divide(part.cases.sum(axis=0), part.population.sum(axis=0), 0.0) for part in parts]
+    return Block(
+        np.column_stack([part.cases.sum(axis=1) for part in parts]),
+        np.column_stack([part.population @ r for part, r in zip(parts, rates, strict=True)]),
+    )
+
+
+def dispersions(study: Study, options: Any, counts: Any, shapes: Any) -> list[float]:
+    """Each stratum's variance factor: the stated one, or the one that its years give, from 1 up.
+
+    The estimate takes all the table's years, also those that --where or --by set apart.
+    """
+    if (fixed := options.fixed_dispersion) is not None:
+        return [fixed] * len(study.strata)
+    if study.years is None:
+        raise InputError(
+            f"--dispersion years needs a column of years, and {study.source} has none. "
+            "Name it with --year, or give a number."
+        )
+    names = {"year", str(study.facts.get("columns", {}).get("year")).casefold()}
+    where = tuple(s for s in options.where if re.split("!?=", s)[0].strip().casefold() not in names)
+    by = tuple(column for column in options.by if column.casefold() not in names)
+    whole = study
+    if (where, by, None) != (options.where, options.by, options.periods):
+        if isinstance(counts, str) and counts == "-":
+            raise InputError(
+                "--dispersion years reads the table again for its other years, which standard "
+                "input does not allow. Give the table as a file, or give a number."
+            )
+        unsplit = replace(options, where=where, by=by, periods=None, show=())
+        whole = load_study(counts, shapes, unsplit, need_area=False)
+    found = [(one.key.items(), _estimate(whole, one)) for one in whole.strata]
+    return [next(d for key, d in found if key <= one.key.items()) for one in study.strata]
+
+
+def _estimate(study: Study, stratum: Stratum) -> float:
+    assert study.years is not None
+    years = np.unique(study.years[stratum.groups])
+    yearly = [study.counts(stratum.groups & (study.years == year)) for year in years]
+    parent_of = study.areas.parent_of
+    alone = np.bincount(parent_of)[parent_of] == 1
+    cases, expected = [], []
+    if alone.all():
+        # With no other area to share a year's ups and downs with, they are all scatter.
+        overall = study.counts(stratum.groups)
+        rates = divide(overall.cases, overall.population, 0.0)
+    for one in yearly:
+        block = _by_age(one)
+        if alone.all():
+            in_year = (block.population * rates).sum(axis=1)
+        else:
+            parents = pool(replace(one, population=block.population, reference=None), study.areas)
+            in_year = expected_cases(parents, block.cases) * ~alone
+        cases.append(block.cases.sum(axis=1))
+        expected.append(in_year)
+    shared = len(np.unique(parent_of[~alone]))
+    found = np.nan
+    if len(years) >= 3:
+        found = trend_dispersion(np.column_stack(cases), np.column_stack(expected), years, shared)
+    if np.isnan(found):
+        which = "".join(f", {column}={value}" for column, value in stratum.key.items())
+        raise InputError(
+            f"{study.source}{which}: --dispersion years needs areas with at least 3 years of "
+            f"about 2 cases or more, and there are too few in its {len(years)} year(s). "
+            "Give a number."
+        )
+    return max(found, 1.0)

@@ -1,0 +1,49 @@
+"""The entry point: runs a command, and turns what goes wrong into a message and an exit code."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from spatialrr._cli import commands
+from spatialrr._cli.parser import build_parser
+from spatialrr._errors import InputError, SpatialRRWarning
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A pipe gets UTF-8, as files do; a terminal keeps its own encoding.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", SpatialRRWarning)
+            warnings.showwarning = _show_warning
+            commands.run(build_parser().parse_args(arguments))
+            sys.stdout.flush()
+    except InputError as error:
+        return _fail(str(error))
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does. Keep Python from flushing into the pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        return _fail(f"{error.filename or 'output'}: {error.strerror or error}.")
+    except MemoryError:
+        return _fail("out of memory. Run fewer strata or areas at a time, with --where.")
+    except KeyboardInterrupt:
+        print("stopped", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _fail(message: str) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return 2
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
