@@ -5,8 +5,8 @@ from pathlib import Path
 SHX_HEADER, SHX_RECORD = 100, 8  # bytes
 
 _ENDINGS = frozenset(
-    ".shp .shx .dbf .prj .cpg .qpj .qix .sbn .sbx .fbn .fbx .ain .aih .atx .ixs .mxs .idm .ind "
-    ".shp.xml".split()
+    {".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".atx", ".shp.xml"}
+    | {".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".ixs", ".mxs", ".idm", ".ind"}
 )
 
 

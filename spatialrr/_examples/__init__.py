@@ -1,0 +1,1 @@
+"""The real data that come with the package."""
