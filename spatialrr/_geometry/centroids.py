@@ -41,10 +41,10 @@ def centroids(geometry: geopandas.GeoSeries) -> Floats:
     if not len(present):
         return result
     batch = np.cumsum(sizes[present]) // _VERTICES_AT_ONCE
-    with to_wgs84(geometry.crs) as transformer:
+    with to_wgs84(geometry.crs) as in_degrees:
         for rows in np.split(present, np.flatnonzero(np.diff(batch)) + 1):
             points, owner = shapely.get_coordinates(shapes[rows], return_index=True)
-            degrees = np.column_stack(transformer.transform(*points.T))
+            degrees = in_degrees(points.T).T
             lost = ~np.isfinite(degrees).all(axis=1) | (np.abs(degrees[:, 1]) > 90 + 1e-3)
             if lost.any():
                 label = geometry.index[rows[owner[lost][0]]]
@@ -76,7 +76,7 @@ def _centres(shapes: Shapes, degrees: Floats, owner: Ints) -> Floats:
         lines = (dimension > 0) & ~moment.any(axis=0)
         if lines.any():
             moment[:, lines] = _line_moments(moved[lines])
-        of_points = ~moment.any(axis=0)[owner]
+        of_points = np.abs(moment).sum(axis=0)[owner] == 0
         moment += _sums(to_sphere(*degrees[of_points].T), owner[of_points], count)
         centre[several] = np.column_stack(from_sphere(moment[:, several]))
     centre[:, 0] = wrapped(centre[:, 0])

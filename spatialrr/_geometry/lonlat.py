@@ -1,7 +1,8 @@
 """Coordinates in any CRS to WGS84 degrees, and degrees to and from the equal-area sphere."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
 import numpy as np
 import pyproj
@@ -32,10 +33,23 @@ def _offline() -> Iterator[None]:
 
 
 @contextmanager
-def to_wgs84(crs: pyproj.CRS) -> Iterator[pyproj.Transformer]:
-    """A transformer from x, y to longitude, latitude that keeps off the network."""
+def to_wgs84(crs: pyproj.CRS) -> Iterator[Callable[[Floats], Floats]]:
+    """A function from x and y to longitude and latitude, both 2 × n, that keeps off the network."""
+    # By way of the layer's own datum: in one step, PROJ shifts Hawaii from NAD83 or not according
+    # to the region that the projection was meant for. A bound CRS states its own shift.
+    own = [crs.geodetic_crs] if crs.is_projected and not crs.is_bound else []
     with _offline():
-        yield pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        steps = [
+            pyproj.Transformer.from_crs(source, target, always_xy=True)
+            for source, target in pairwise([crs, *own, "EPSG:4326"])
+        ]
+
+        def transform(points: Floats) -> Floats:
+            for step in steps:
+                points = np.array(step.transform(*points))
+            return points.reshape(2, -1)
+
+        yield transform
 
 
 def wrapped(degrees: Floats) -> Floats:

@@ -21,7 +21,9 @@ def repaired(shapes: Shapes) -> Shapes:
     east = wrapped(lon - origin)
     width = np.maximum.reduceat(east, first) - np.minimum.reduceat(east, first)
     polar = np.maximum.reduceat(np.abs(lat), first) > POLAR_CIRCLE
+    full_turn = (np.abs(np.diff(lon, append=0)) > 359.9) & (np.diff(owner, append=-1) == 0)
     around_pole = (width > 179.9) | (polar & (width > 19.9))
+    around_pole[owner[full_turn]] = True
 
     result = shapes.copy()
     if np.any(east != lon - origin):  # bring together what the antimeridian parts
@@ -68,7 +70,7 @@ def _repaired_around(pole: int, shapes: Shapes) -> Shapes:
 
     invalid = ~shapely.is_valid(flat)
     rebuilt = _make_valid(flat[invalid])
-    x, y = shapely.get_coordinates(rebuilt).T
+    x, y = shapely.get_coordinates(rebuilt).T + 0.0  # -0.0 would give a ring two different ends
     degrees = np.column_stack([np.degrees(np.arctan2(y, x)), pole * (90 - np.hypot(x, y))])
     result = shapes.copy()
     result[invalid] = shapely.set_coordinates(rebuilt, degrees)

@@ -4,7 +4,6 @@ import errno
 import os
 import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ from typing import Self
 
 from spatialrr._errors import InputError
 from spatialrr._io.shapefile_files import is_shapefile, shapefile_files
+from spatialrr._io.work_folder import WorkFolder
 
 _NO_ROOM = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}
 _WRITTEN_BESIDE_SHP = (".shx", ".dbf", ".prj", ".cpg")
@@ -33,11 +33,11 @@ def cannot_write(path: Path, cause: BaseException | str) -> InputError:
 class _Output:
     path: Path  # as the user gave it
     target: Path  # with links followed
-    folder: Path  # hidden, beside the target, so that a rename moves the files into place
+    folder: WorkFolder
 
     @property
     def staged(self) -> Path:
-        return self.folder / "new" / self.path.name
+        return self.folder.new / self.path.name
 
 
 class Staging:
@@ -59,14 +59,15 @@ class Staging:
     ) -> None:
         try:
             if error is None:
-                self._commit()
+                self._flush()
+                with _uninterrupted():
+                    self._swap()
+                    self._clear()
             elif isinstance(error, OSError) and error.errno in _NO_ROOM and self._outputs:
                 raise cannot_write(self._outputs[-1].path, error) from None
         finally:
             with _uninterrupted():
-                for output in self._outputs:
-                    shutil.rmtree(output.folder, ignore_errors=True)
-                self._outputs = []
+                self._clear()
 
     def check(self, path: str | os.PathLike[str]) -> None:
         """Refuse an output that could not or must not be written. May be called repeatedly."""
@@ -91,10 +92,7 @@ class Staging:
                     "Give each its own name."
                 )
         try:
-            folder = Path(tempfile.mkdtemp(prefix=".spatialrr-", dir=target.parent))
-            self._outputs.append(_Output(path, target, folder))
-            (folder / "new").mkdir()
-            (folder / "earlier").mkdir()
+            self._outputs.append(_Output(path, target, WorkFolder(target)))
         except OSError as error:
             raise cannot_write(path, error) from None
         return self._outputs[-1].staged
@@ -103,6 +101,8 @@ class Staging:
         target = _followed(path)
         if not target.parent.is_dir():
             raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
+        with suppress(FileNotFoundError):
+            target.lstat()  # fails on a name that the file system cannot hold
         existing = [file for file in _claimed(target) if os.path.lexists(file)]
         for source in self.inputs:
             if any(_same(file, source) for file in existing) or (
@@ -124,25 +124,30 @@ class Staging:
         if not os.access(target.parent, os.W_OK | os.X_OK):
             raise InputError(f"{path} cannot be written: its folder is read-only. Choose another.")
 
-    def _commit(self) -> None:
-        undo: list[tuple[Path, Path | None]] = []
-        output = None
-        try:
-            for output in self._outputs:
-                self.check(output.path)  # something may have appeared there during a long run
-                for file in output.staged.parent.iterdir():
+    def _flush(self) -> None:
+        for output in self._outputs:
+            self.check(output.path)  # something may have appeared there during a long run
+            try:
+                for file in output.folder.new.iterdir():
                     with file.open("rb+") as stream:  # some file systems report a full disk late
                         os.fsync(stream.fileno())
-            with _uninterrupted():
-                try:
-                    for output in self._outputs:
-                        _move_in(output, undo)
-                except BaseException:
-                    self._roll_back(undo)
-                    raise
-        except OSError as error:
-            assert output is not None
-            raise cannot_write(output.path, error) from None
+            except OSError as error:
+                raise cannot_write(output.path, error) from None
+
+    def _swap(self) -> None:
+        undo: list[tuple[Path, Path | None]] = []
+        for output in self._outputs:
+            try:
+                _move_in(output, undo)
+            except BaseException as error:
+                self._roll_back(undo)
+                if isinstance(error, OSError):
+                    raise cannot_write(output.path, error) from None
+                raise
+
+    def _clear(self) -> None:
+        while self._outputs:
+            self._outputs.pop().folder.remove()
 
     def _roll_back(self, undo: list[tuple[Path, Path | None]]) -> None:
         try:
@@ -152,7 +157,7 @@ class Staging:
                 else:
                     os.replace(earlier, place)
         except OSError as error:
-            kept = ", ".join(str(output.folder / "earlier") for output in self._outputs)
+            kept = ", ".join(str(output.folder.earlier) for output in self._outputs)
             self._outputs = []  # those folders now hold the only copies
             raise InputError(
                 f"The outputs could be neither written nor put back: {error.strerror}. "
@@ -162,7 +167,7 @@ class Staging:
 
 def _move_in(output: _Output, undo: list[tuple[Path, Path | None]]) -> None:
     """Move one output into place, and note how to take back each step."""
-    target, staged, aside = output.target, output.staged, output.folder / "earlier"
+    target, staged, aside = output.target, output.staged, output.folder.earlier
     if not staged.exists():
         raise FileNotFoundError(errno.ENOENT, "nothing was produced")
     moves = {staged: target}

@@ -22,14 +22,19 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
     shapes[shapely.is_empty(shapes)] = None
     dimensions = set(np.unique(shapely.get_dimensions(shapes))) - {-1}
     if len(dimensions) > 1:
-        kinds = " and ".join(("points", "lines", "polygons")[level] for level in sorted(dimensions))
+        found = " and ".join(("points", "lines", "polygons")[level] for level in sorted(dimensions))
         raise InputError(
-            f"{path}: a shapefile holds one kind of shape, and the layer has {kinds}. "
+            f"{path}: a shapefile holds one kind of shape, and the layer has {found}. "
             "Write .gpkg or .geojson instead."
         )
     cautions = []
     if np.any(shapely.get_num_coordinates(shapes) < shapely.get_num_coordinates(table.shapes)):
         cautions.append("stray points and lines inside geometry collections were left out.")
+
+    kinds = shapely.get_type_id(shapes)
+    if np.any(kinds == shapely.GeometryType.MULTIPOINT):  # to a shapefile, another kind than points
+        single = kinds == shapely.GeometryType.POINT
+        shapes[single] = shapely.multipoints(shapes[single, np.newaxis])
 
     written = staged.with_name("shapes.shp")  # GDAL misreads some names, and respells others
     try:

@@ -29,34 +29,41 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
             f"result has {table.rows:,} of {len(table.columns):,}. Write .csv or .parquet instead."
         )
     packed = io.BytesIO()
-    book = xlsxwriter.Workbook(packed, {"in_memory": True})
-    sheet = book.add_worksheet("results")
-    bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-    sheet.freeze_panes(1, 0)
-    cautions = infinity_cautions(table, 'the text "inf" or "-inf"')
-    for position, column in enumerate(table.columns):
-        sheet.set_column(position, position, 12)
-        _write_text(sheet, 0, position, column.name, bold)
-        values = column.plain()
-        for row, value in enumerate(values, start=1):
-            if value is None or value == "":
-                continue
-            if column.kind == "boolean":
-                sheet.write_boolean(row, position, value)
-            elif column.kind == "real" and math.isfinite(value):
-                sheet.write_number(row, position, _EveryDigit(value))
-            elif column.kind == "integer" and abs(value) < _GREATEST_WHOLE:
-                sheet.write_number(row, position, value)
-            else:
-                _write_text(sheet, row, position, str(value), text)
-        if column.kind == "text" and any(len(value or "") > _MOST_CHARACTERS for value in values):
-            cautions.append(f"text in {column.name} was cut to {_MOST_CHARACTERS:,} characters.")
+    # Rows go to a scratch file as they come, or a large table would take gigabytes.
+    book = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": staged.parent})
+    _fill(book, table)
     try:
         book.close()
     except XlsxWriterException as error:
-        raise InputError(f"{path}: {error} Write .csv or .parquet instead.") from None
+        if error.args and isinstance(error.args[0], OSError):
+            raise error.args[0] from None
+        raise InputError(f"{path}: too large for a workbook. Write .csv or .parquet.") from None
     staged.write_bytes(packed.getbuffer())
-    return cautions
+    return infinity_cautions(table, 'the text "inf" or "-inf"') + [
+        f"text in {column.name} was cut to {_MOST_CHARACTERS:,} characters."
+        for column in table.columns
+        if column.kind == "text" and (column.values.dropna().map(len) > _MOST_CHARACTERS).any()
+    ]
+
+
+def _fill(book: Any, table: Table) -> None:
+    sheet = book.add_worksheet("results")
+    bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+    sheet.freeze_panes(1, 0)
+    for position, name in enumerate(table.names):
+        sheet.set_column(position, position, 12)
+        _write_text(sheet, 0, position, name, bold)
+    rows = zip(*(column.plain() for column in table.columns), strict=True)
+    for row, values in enumerate(rows, start=1):
+        for position, value in enumerate(values):
+            if isinstance(value, bool):
+                sheet.write_boolean(row, position, value)
+            elif isinstance(value, float) and math.isfinite(value):
+                sheet.write_number(row, position, _EveryDigit(value))
+            elif isinstance(value, int) and abs(value) < _GREATEST_WHOLE:
+                sheet.write_number(row, position, value)
+            elif value:
+                _write_text(sheet, row, position, str(value), text)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -88,8 +88,8 @@ def _sample(geometry: geopandas.GeoSeries) -> Floats:
 
 
 def _degrees(crs: pyproj.CRS, points: Floats) -> Floats:
-    with to_wgs84(crs) as transformer:
-        return np.array(transformer.transform(*points))
+    with to_wgs84(crs) as in_degrees:
+        return in_degrees(points)
 
 
 def _misfit(crs: pyproj.CRS, bounds: Floats, points: Floats) -> str | None:

@@ -1,27 +1,28 @@
 """One layer's rows, with their ids and types as the file has them."""
 
+import json
 import re
 from pathlib import Path
 from typing import Any
 
 import geopandas
-import numpy as np
 import pandas as pd
 import pyogrio
 
 from spatialrr._errors import InputError
 from spatialrr._io.gdal import gdal_path, quiet_gdal
-from spatialrr._io.layers.recognise import is_layer
+from spatialrr._io.layers.recognise import contains, is_layer
 
 # Warnings about things that are put right later, or that cannot change a result.
 _HARMLESS = re.compile(
     r"Measured \(M\)|Non closed ring|winding order|organizePolygons|Several features with id"
-    r"|may only be partially supported|non conformant file extension|does not support open option"
+    r"|may only be partially supported|non conformant file extension"
     r"|Could not parse column|Error parsing datetimes",
     re.IGNORECASE,
 )
+_ID_MEMBER = re.compile(rb'"id"\s*:')
 _MOST_CAUTIONS = 3
-_AUTOMATIC_KEYS = ("", "fid", "ogc_fid", "objectid")
+_AUTOMATIC_KEYS = ("fid", "ogc_fid", "objectid")
 
 
 def read_features(
@@ -29,8 +30,6 @@ def read_features(
 ) -> tuple[geopandas.GeoDataFrame, list[str], str]:
     """The features, cautions, and the name of GDAL's driver."""
     options: dict[str, Any] = {"layer": layer, "encoding": encoding}
-    if file.suffix.lower() == ".gml":
-        options["WRITE_GFS"] = "NO"  # or GDAL leaves a file beside the input
     # An id such as 01-02-03 is no date.
     with quiet_gdal(OGR_GEOJSON_DATE_AS_STRING="YES") as caught, gdal_path(file) as place:
         try:
@@ -51,7 +50,11 @@ def read_features(
         and not _HARMLESS.search(str(warning.message))
     )
     cautions = [f"{name}: GDAL reports: {remark}" for remark in remarks][:_MOST_CAUTIONS]
-    return _with_key(frame, facts), cautions, facts["driver"]
+    if facts["driver"].startswith("GeoJSON"):
+        frame = _with_feature_ids(frame, file)
+    else:
+        frame = _with_key(frame, facts.get("fid_column") or "")
+    return frame.reset_index(drop=True), cautions, facts["driver"]
 
 
 def _with_exact_types(
@@ -71,17 +74,30 @@ def _with_exact_types(
     return frame
 
 
-def _with_key(frame: geopandas.GeoDataFrame, facts: dict[str, Any]) -> geopandas.GeoDataFrame:
-    """GDAL hides a primary key, and GeoJSON's numeric `id`, though either may be the area's id."""
-    keys, name = frame.index.to_numpy(), facts.get("fid_column") or ""
-    frame = frame.reset_index(drop=True)
-    counts_rows = any(np.array_equal(keys, np.arange(len(keys)) + first) for first in (0, 1))
-    if facts["driver"].startswith("GeoJSON"):
-        name = "" if np.array_equal(keys, np.arange(len(keys))) else "id"
-    elif name.lower() in _AUTOMATIC_KEYS and (counts_rows or len(frame.columns) > 1):
-        name = ""
-    if name and name not in frame:
-        frame.insert(0, name, keys)
+def _with_key(frame: geopandas.GeoDataFrame, key: str) -> geopandas.GeoDataFrame:
+    """GDAL hides a table's primary key, though it may be the area's id."""
+    automatic = key.lower() in _AUTOMATIC_KEYS and len(frame.columns) > 1
+    if key and key not in frame and not automatic:
+        frame.insert(0, key, frame.index.to_numpy())
+    return frame
+
+
+def _with_feature_ids(frame: geopandas.GeoDataFrame, file: Path) -> geopandas.GeoDataFrame:
+    """GDAL hides GeoJSON's numeric ids, and renumbers those that repeat or are missing."""
+    if "id" in frame or not contains(file, _ID_MEMBER):
+        return frame
+    ids = []
+
+    def note(member: dict[str, Any]) -> None:
+        if member.get("type") == "Feature" and "geometry" in member:
+            ids.append(member.get("id"))
+
+    text = file.read_text(encoding="utf-8-sig").replace("\x1e", " ")  # the mark of a sequence
+    decoder, start, end = json.JSONDecoder(object_hook=note, strict=False), re.compile(r"\S"), 0
+    while found := start.search(text, end):
+        _, end = decoder.raw_decode(text, found.start())
+    if len(ids) == len(frame) and any(value is not None for value in ids):
+        frame.insert(0, "id", pd.array(ids))
     return frame
 
 

@@ -1,5 +1,6 @@
 """Whether a source is a layer or a plain table, without loading the libraries that read layers."""
 
+import mmap
 import os
 import re
 import sys
@@ -48,6 +49,11 @@ def holds_layer(path: PurePath) -> bool:
 def head_of(path: Path) -> bytes:
     with path.open("rb") as stream:
         return stream.read(65_536).removeprefix(b"\xef\xbb\xbf").lstrip()
+
+
+def contains(file: Path, pattern: re.Pattern[bytes]) -> bool:
+    with file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        return pattern.search(text) is not None
 
 
 def _has_shapes_inside(path: Path) -> bool:

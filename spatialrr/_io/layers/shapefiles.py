@@ -5,6 +5,7 @@ import shutil
 import struct
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from spatialrr._errors import InputError
 from spatialrr._io.shapefile_files import SHX_HEADER, SHX_RECORD, is_cut_short, shapefile_files
@@ -19,6 +20,7 @@ class Prepared:
     path: Path
     encoding: str | None  # None where the files state it
     cautions: list[str]
+    is_broken_utf8: bool = False  # then read byte for byte, and give the result to `mend_text`
 
 
 def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
@@ -37,7 +39,8 @@ def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
     cautions = []
     has_index = ".shx" in files and not is_cut_short(files[".shx"])
     has_projection = ".prj" in files and _is_readable_crs(files[".prj"])
-    if not has_index or (".prj" in files and not has_projection):
+    odd_case = any(not (f.suffix.islower() or f.suffix.isupper()) for f in files.values())
+    if not has_index or odd_case or (".prj" in files and not has_projection):
         shp = scratch / "mended.shp"
         wanted = {".shp", ".dbf", ".cpg", ".shx" * has_index, ".prj" * has_projection}
         for ending in wanted & files.keys():
@@ -53,16 +56,29 @@ def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
     stated = files[".cpg"].read_bytes().strip().upper() if ".cpg" in files else b""
     if stated not in (b"", b"UTF-8", b"UTF8") or (not stated and code_page not in _NO_CODE_PAGE):
         return Prepared(shp, None, cautions)
-    if _decodes(files[".dbf"], start, "utf-8"):
+    decoded, broken = _count_beyond_ascii(files[".dbf"], start, "utf-8")
+    if not broken:
         return Prepared(shp, "UTF-8", cautions)
-    if stated:  # text that was cut in the middle of a character, or a .cpg that is wrong
-        return Prepared(shp, None, cautions)
+    if decoded > broken:  # as when a writer cuts long text in the middle of a character
+        cautions.append(f"{name} has broken characters in its text. They were left out.")
+        return Prepared(shp, "ISO-8859-1", cautions, is_broken_utf8=True)
     cautions.append(
-        f"{name} has no .cpg file, and its text is not UTF-8. It was read as Western European. "
+        f"{name} has text that is not UTF-8. It was read as Western European. "
         f"If names look wrong, put their encoding, such as 1250, in {files['.shp'].stem}.cpg."
     )
-    western = "cp1252" if _decodes(files[".dbf"], start, "cp1252") else "ISO-8859-1"
+    western = "ISO-8859-1" if _count_beyond_ascii(files[".dbf"], start, "cp1252")[1] else "cp1252"
     return Prepared(shp, western, cautions)
+
+
+def mend_text(frame: Any) -> Any:
+    """Decode as UTF-8 what was read byte for byte, without the characters that are broken."""
+
+    def mended(text: str) -> str:
+        return text.encode("ISO-8859-1").decode(errors="ignore")
+
+    for column in frame.select_dtypes(["object", "string"]):
+        frame[column] = frame[column].map(mended, na_action="ignore")
+    return frame.rename(columns=mended)
 
 
 def _is_readable_crs(prj: Path) -> bool:
@@ -109,16 +125,17 @@ def _check_attributes(dbf: Path, shapes: int, name: str) -> tuple[int, int]:
     return code_page, start
 
 
-def _decodes(dbf: Path, start: int, encoding: str) -> bool:
-    """Whether the column names and the rows are valid in this encoding."""
-    decoder = codecs.getincrementaldecoder(encoding)()
-    try:
-        with dbf.open("rb") as stream:
-            header = stream.read(start)
-            for place in range(32, start - 32, 32):
-                header[place : place + 11].partition(b"\0")[0].decode(encoding)
-            while block := stream.read(1 << 22):
-                decoder.decode(block)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _count_beyond_ascii(dbf: Path, start: int, encoding: str) -> tuple[int, int]:
+    """How many such characters of the column names and rows decode, and how many do not."""
+    decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
+    beyond = broken = 0
+    with dbf.open("rb") as stream:
+        header = stream.read(start)
+        names = (header[at : at + 11].partition(b"\0")[0] for at in range(32, start - 32, 32))
+        block = b" ".join(names) + b" "
+        while block:
+            text = decoder.decode(block)
+            beyond += len(text) - len(text.encode("ascii", errors="ignore"))
+            broken += text.count("\ufffd") - block.count("\ufffd".encode())
+            block = stream.read(1 << 22)
+    return beyond - broken, broken

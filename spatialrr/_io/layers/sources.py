@@ -1,10 +1,10 @@
 """From a path to one layer's features: folders, archives, and files with several layers."""
 
-import mmap
 import os
 import re
+import shutil
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import geopandas
@@ -15,8 +15,8 @@ from spatialrr._errors import InputError
 from spatialrr._io.gdal import GDAL_ERRORS, gdal_path, quiet_gdal
 from spatialrr._io.layers.archives import unpack
 from spatialrr._io.layers.features import read_features, read_geoparquet
-from spatialrr._io.layers.recognise import head_of, holds_layer, is_layer
-from spatialrr._io.layers.shapefiles import prepare
+from spatialrr._io.layers.recognise import contains, head_of, holds_layer, is_layer
+from spatialrr._io.layers.shapefiles import mend_text, prepare
 from spatialrr._io.shapefile_files import is_shapefile, shapefile_files
 
 _NOT_A_PATH = re.compile(r"[a-z][a-z0-9+.-]+://|[/\\]vsi[a-z0-9_]+[/\\?]", re.IGNORECASE)
@@ -46,9 +46,11 @@ def read_file(
             if packed:
                 unpack(path, scratch / "unpacked", name)
             root = scratch / "unpacked" if packed else path
+            if path.suffix.lower() in (".gml", ".xml") and path.is_file():
+                root = _copy_of_gml(path, scratch)
             choice = _choose(_choices(root, name, nested=packed), layer, name)
             frame, cautions, crs_is_stated = _read(choice, scratch, name)
-        return frame, _files_of(path if packed else choice.file), cautions, crs_is_stated
+        return frame, _files_of(choice.file if root == path else path), cautions, crs_is_stated
     except InputError:
         raise
     except OSError as error:
@@ -80,6 +82,14 @@ def _existing(name: str) -> Path:
     return path
 
 
+def _copy_of_gml(path: Path, scratch: Path) -> Path:
+    """GDAL leaves a .gfs file beside any GML that it opens."""
+    for file in (path, path.with_suffix(".xsd"), path.with_suffix(".gfs")):
+        if file.exists():
+            shutil.copy2(file, scratch)
+    return scratch / path.name
+
+
 def _is_dataset(path: Path) -> bool:
     return path.is_file() or (path / "gdb").exists() or path.suffix.lower() == ".gdb"
 
@@ -105,9 +115,8 @@ def _choices(root: Path, name: str, *, nested: bool) -> list[_Choice]:
     if len({choice.label for choice in choices}) == len(choices):
         return choices
     return [
-        _Choice("/".join([*c.file.relative_to(root).parts, *filter(None, [c.layer])]), *place)
-        for c in choices
-        for place in [(c.file, c.layer)]
+        replace(each, label=Path(each.file.relative_to(root), each.layer or "").as_posix())
+        for each in choices
     ]
 
 
@@ -117,7 +126,7 @@ def _layers_of(file: Path, name: str) -> list[_Choice]:
         raise InputError(f"{name} is empty. Download or export it again.")
     if is_shapefile(file) or head.startswith(b"PAR1"):
         return [_Choice(file.stem, file, None)]
-    if _POINTER.search(head) or (head.startswith(b"{") and _contains(file, _LINKED_CRS)):
+    if _POINTER.search(head) or (head.startswith(b"{") and contains(file, _LINKED_CRS)):
         raise InputError(
             f"{name} points to another file or a server for its shapes or its CRS, and links are "
             "not followed. Save the layer as a GeoPackage, and give that."
@@ -125,11 +134,6 @@ def _layers_of(file: Path, name: str) -> list[_Choice]:
     with quiet_gdal(), gdal_path(file) as place:
         layers = [label for label, geometry in pyogrio.list_layers(place) if geometry is not None]
     return [_Choice(label, file, label) for label in layers]
-
-
-def _contains(file: Path, pattern: re.Pattern[bytes]) -> bool:
-    with file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as text:
-        return pattern.search(text) is not None
 
 
 def _choose(choices: list[_Choice], layer: str | None, name: str) -> _Choice:
@@ -162,8 +166,9 @@ def _read(
     if is_shapefile(file):
         prepared = prepare(file, scratch, name)
         frame, cautions, _ = read_features(prepared.path, None, name, encoding=prepared.encoding)
+        frame = mend_text(frame) if prepared.is_broken_utf8 else frame
         return frame, prepared.cautions + cautions, True
     if file.is_file() and head_of(file).startswith(b"PAR1"):
         return read_geoparquet(file, name), [], True
     frame, cautions, driver = read_features(file, choice.layer, name)
-    return frame, cautions, not driver.startswith("GeoJSON") or _contains(file, _CRS_MEMBER)
+    return frame, cautions, not driver.startswith("GeoJSON") or contains(file, _CRS_MEMBER)
