@@ -19,10 +19,10 @@ class ExampleInfo:
         return (self.counts, *self.shapes) if self.counts else self.shapes
 
     def command(self, folder: str | os.PathLike[str]) -> list[str]:
-        """The arguments after `spatialrr ratios` that run the example written to this folder."""
+        """The arguments after `spatialrr` that run the example written to this folder."""
         layer = str(Path(folder, self.shapes[0]))
         inputs = [str(Path(folder, self.counts)), "--shapes", layer] if self.counts else [layer]
-        return [*inputs, *self.options]
+        return ["ratios", *inputs, *self.options]
 
 
 EXAMPLES = {

@@ -60,6 +60,11 @@ def test_one_file_in_the_way_stops_them_all(tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["states.gpkg"]
 
 
+def test_the_command_names_the_written_files():
+    assert EXAMPLES["roads"].command(".") == ["ratios", "roads.csv", "--shapes", "states.gpkg"]
+    assert EXAMPLES["sids"].command(".")[:4] == ["ratios", "sids.shp", "--area", "FIPS"]
+
+
 def test_bad_names_and_folders(tmp_path):
     with pytest.raises(InputError, match="roads or sids"):
         load_example("lung")

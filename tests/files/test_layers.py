@@ -252,6 +252,20 @@ def test_geojson_ids_that_repeat_are_not_renumbered(tmp_path):
     assert read_layer(path).frame["id"].tolist() == [2, 0, 2, 3]
 
 
+def test_malformed_geojson_features_are_not_skipped(tmp_path):
+    path = tmp_path / "a.geojson"
+    for feature, message in [
+        ({"type": "feature"}, "only 1 of its 2 features"),
+        ({"geometry": {"type": "Point", "coordinates": ["n/a", 40]}}, "feature 2: its geometry"),
+    ]:
+        path.write_text(collection([{}, feature]))
+        with pytest.raises(InputError, match=message):
+            read_layer(path)
+    empty = {"type": "Point", "coordinates": []}
+    path.write_text(collection([{}, {"geometry": None}, {"geometry": empty}]))
+    assert len(read_layer(path).frame) == 3
+
+
 def test_z_and_unclosed_rings(frame, tmp_path):
     frame.set_geometry(frame.force_3d(12)).to_file(tmp_path / "z.shp")
     assert_is_the_frame(read_layer(tmp_path / "z.shp"))

@@ -26,8 +26,6 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
     for name, column in zip(names, table.columns, strict=True):
         if column.kind == "date":
             frame[name] = pd.Series(column.plain(), dtype=object)
-        elif column.kind == "datetime" and column.values.dt.tz is not None:
-            frame[name] = column.values.dt.tz_convert("UTC")  # the only zone that the format allows
     if table.shapes is not None:
         frame[geometry] = geopandas.GeoSeries(table.shapes, crs=table.crs)
         frame = geopandas.GeoDataFrame(frame, geometry=geometry)

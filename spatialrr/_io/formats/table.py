@@ -69,7 +69,8 @@ class Table:
 
 def _typed(values: pd.Series) -> tuple[Kind, pd.Series]:
     if values.dtype.kind == "M":
-        return "datetime", values
+        # A GeoPackage allows no other zone, and older readers of GeoJSON misread one.
+        return "datetime", values if values.dt.tz is None else values.dt.tz_convert("UTC")
     if values.dtype.kind == "f":
         return "real", values.astype("float64")
     if values.dtype.kind not in "iub":

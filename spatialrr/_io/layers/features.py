@@ -1,6 +1,5 @@
 """One layer's rows, with their ids and types as the file has them."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,8 @@ import pyogrio
 
 from spatialrr._errors import InputError
 from spatialrr._io.gdal import gdal_path, quiet_gdal
-from spatialrr._io.layers.recognise import contains, is_layer
+from spatialrr._io.layers.geojson import completed
+from spatialrr._io.layers.recognise import is_layer
 
 # Warnings about things that are put right later, or that cannot change a result.
 _HARMLESS = re.compile(
@@ -20,7 +20,6 @@ _HARMLESS = re.compile(
     r"|Could not parse column|Error parsing datetimes",
     re.IGNORECASE,
 )
-_ID_MEMBER = re.compile(rb'"id"\s*:')
 _MOST_CAUTIONS = 3
 _AUTOMATIC_KEYS = ("fid", "ogc_fid", "objectid")
 
@@ -51,7 +50,7 @@ def read_features(
     )
     cautions = [f"{name}: GDAL reports: {remark}" for remark in remarks][:_MOST_CAUTIONS]
     if facts["driver"].startswith("GeoJSON"):
-        frame = _with_feature_ids(frame, file)
+        frame = completed(frame, file, name)
     else:
         frame = _with_key(frame, facts.get("fid_column") or "")
     return frame.reset_index(drop=True), cautions, facts["driver"]
@@ -79,25 +78,6 @@ def _with_key(frame: geopandas.GeoDataFrame, key: str) -> geopandas.GeoDataFrame
     automatic = key.lower() in _AUTOMATIC_KEYS and len(frame.columns) > 1
     if key and key not in frame and not automatic:
         frame.insert(0, key, frame.index.to_numpy())
-    return frame
-
-
-def _with_feature_ids(frame: geopandas.GeoDataFrame, file: Path) -> geopandas.GeoDataFrame:
-    """GDAL hides GeoJSON's numeric ids, and renumbers those that repeat or are missing."""
-    if "id" in frame or not contains(file, _ID_MEMBER):
-        return frame
-    ids = []
-
-    def note(member: dict[str, Any]) -> None:
-        if member.get("type") == "Feature" and "geometry" in member:
-            ids.append(member.get("id"))
-
-    text = file.read_text(encoding="utf-8-sig").replace("\x1e", " ")  # the mark of a sequence
-    decoder, start, end = json.JSONDecoder(object_hook=note, strict=False), re.compile(r"\S"), 0
-    while found := start.search(text, end):
-        _, end = decoder.raw_decode(text, found.start())
-    if len(ids) == len(frame) and any(value is not None for value in ids):
-        frame.insert(0, "id", pd.array(ids))
     return frame
 
 
