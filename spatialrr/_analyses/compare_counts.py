@@ -1,0 +1,205 @@
+"""The counts of two sides, as the statistics take them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spatialrr._analyses.compare_sides import Sides
+from spatialrr._analyses.pooling import bounds_of, pool
+from spatialrr._analyses.publish import small_counts
+from spatialrr._arrays import Bools, Floats
+from spatialrr._data.counts import Counts
+from spatialrr._stats.region_ratio import Frame
+from spatialrr._stats.regions import A_ONLY, B_ONLY, BOTH, MIDPOINT, Corner, Piece, remainder
+from spatialrr._study.study import Study
+
+CountsOf = Callable[[Bools], Counts]
+
+
+def remembering(study: Study) -> CountsOf:
+    """`study.counts`, which adds up each set of groups once."""
+    known: dict[bytes, Counts] = {}
+
+    def counts_of(groups: Bools) -> Counts:
+        key = np.packbits(groups).tobytes()
+        if key not in known:
+            known[key] = study.counts(groups)
+        return known[key]
+
+    return counts_of
+
+
+def weights_of(study: Study, sides: Sides, counts_of: CountsOf) -> Floats:
+    """Rows × cells. With --adjust-for, the parent's make-up over the groups of both sides."""
+    return pool(counts_of(sides.a.groups | sides.b.groups), study.areas).weights[sides.parent]
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """Two sides in one stratum or year. `a` and `b` are those of `sides`, never swapped."""
+
+    sides: Sides
+    counts_of: CountsOf
+    weights: Floats
+    takes_stated: Bools | bool = True  # rows: those whose side b may be the parent's own counts
+
+    @cached_property
+    def counts(self) -> tuple[Counts, Counts]:
+        return self.counts_of(self.sides.a.groups), self.counts_of(self.sides.b.groups)
+
+    @cached_property
+    def _known(self) -> tuple[Bools, Bools]:
+        """Each side's cells. One with an unknown part is left out whole, with its people."""
+        a, b = (
+            side.areas[:, None] & (_mass(counts) > 0)
+            for side, counts in zip((self.sides.a, self.sides.b), self.counts, strict=True)
+        )
+        return a, b
+
+    @cached_property
+    def _stated(self) -> tuple[Bools, Floats, Floats] | None:
+        """Rows × cells: where side b's parent has counts of its own, and those."""
+        reference = self.counts[1].reference
+        if not self.sides.stated or reference is None:
+            return None
+        cases, people = (one[self.sides.parent] for one in (reference.cases, reference.population))
+        where = ~np.isnan(cases + people) & np.reshape(self.takes_stated, (-1, 1))
+        return where, np.nan_to_num(cases), np.nan_to_num(people)
+
+    @property
+    def _excludes(self) -> bool:
+        reference = self.counts[1].reference
+        return self._stated is not None and reference is not None and reference.excludes
+
+    @property
+    def wholly_stated(self) -> Bools:
+        """Rows whose side b owes nothing to the sum of its areas."""
+        if self._stated is None:
+            return np.zeros(len(self.sides.parent), bool)
+        return self._stated[0].all(axis=1)
+
+    def pieces(
+        self, among: Bools | bool = True, values: Callable[[Counts], Floats] | None = None
+    ) -> list[Piece]:
+        """The groups `among` these that are a's alone, both sides', and b's alone."""
+        a, b = self.sides.a.groups & among, self.sides.b.groups & among
+        known_a, known_b = self._known
+        found = []
+        for groups, in_a, in_b in (
+            (a & ~b, True, False),
+            (a & b, True, True),
+            (b & ~a, False, True),
+        ):
+            if groups.any():
+                counts = self.counts_of(groups)
+                versions = (values(counts),) if values else _versions(counts)
+                in_b &= not self._excludes
+                found.append(Piece(versions, known_a & in_a, known_b & in_b))
+        return found or [Piece((np.zeros(known_a.shape),), known_a, known_b)]
+
+    def cases(self, pieces: list[Piece], corner: Corner = MIDPOINT) -> Floats:
+        """Classes × rows × cells."""
+        cases = self.sides.regions.cases(pieces, corner)
+        if self._stated is not None:
+            where, stated, _ = self._stated
+            if self._excludes:
+                versions = _versions(self.counts[1])
+                pooled = versions[corner[B_ONLY] if len(versions) > 1 else 0] * self._known[1]
+                cases[B_ONLY] = np.where(where, stated, self.sides.regions.total_b(pooled))
+            else:
+                own = cases[BOTH] + cases[A_ONLY] * (self.sides.stated == "rest")
+                cases[B_ONLY] = np.where(where, remainder(stated, own), cases[B_ONLY])
+        return cases
+
+    def corners(self) -> list[Corner]:
+        """The midpoint, then every mix of the classes' least and greatest suppressed counts."""
+        if all(bounds_of(counts) is None for counts in self.counts):
+            return [MIDPOINT]
+        choices = [(1, 2) if some else (0,) for some in self._doubt.any(axis=1)]
+        return list(dict.fromkeys([MIDPOINT, *itertools.product(*choices)]))
+
+    @cached_property
+    def _doubt(self) -> Bools:
+        """Classes × rows: the bounds of the suppressed counts make a difference."""
+        pieces = self.pieces()
+        least, most = (self.sides.regions.cases(pieces, (k,) * 3) for k in (1, 2))
+        doubt = (most > least * (1 + 1e-12)).any(axis=2)
+        doubt[B_ONLY] |= self._excludes
+        return doubt
+
+    @property
+    def suppressed(self) -> Bools:
+        """Rows whose numbers rest on a suppressed count."""
+        if all(bounds_of(counts) is None for counts in self.counts):
+            return np.zeros(len(self.sides.parent), bool)
+        doubt = self._doubt
+        return doubt[A_ONLY] | doubt[BOTH] | (doubt[B_ONLY] & ~self.wholly_stated)
+
+    @cached_property
+    def frame(self) -> Frame:
+        """Each side has the people of its own groups: causes share theirs, and sexes do not."""
+        regions, (known_a, known_b) = self.sides.regions, self._known
+        people_a = regions.total_a(self.counts[0].population * known_a)
+        people_b = pooled = regions.total_b(self.counts[1].population * known_b)
+        holds = regions.cases(self.pieces(values=_mass)).any(axis=2)
+        if self._stated is not None:
+            where, _, stated = self._stated
+            if self.sides.stated == "rest" and not self._excludes:
+                stated = remainder(stated, people_a)
+            people_b = np.where(where, stated, pooled)
+            holds[B_ONLY] |= remainder(people_b, pooled).any(axis=1) | self._excludes
+        return Frame(self.weights, people_a, people_b, holds)
+
+    def shared_people(self) -> Floats:
+        """Rows: the people of the areas and groups that are in both sides."""
+        pieces = self.pieces(self.sides.a.groups & self.sides.b.groups, lambda one: one.population)
+        return self.sides.regions.cases(pieces)[BOTH].sum(axis=1)
+
+    def count_areas(self, in_a: Bools, in_b: Bools) -> tuple[Floats, Floats]:
+        """Rows: how many of each side's areas are marked."""
+        regions = self.sides.regions
+        a = regions.total_a((in_a & self.sides.a.areas)[:, None].astype(float))
+        b = regions.total_b((in_b & self.sides.b.areas)[:, None].astype(float))
+        return a[:, 0], b[:, 0]
+
+    def usable(self, cases: Floats) -> tuple[Bools, Bools]:
+        """Rows: each side has a whole area, and no cases in a cell without people."""
+        whole_a, whole_b = self.count_areas(self.counts[0].usable, self.counts[1].usable)
+        a, b = (
+            whole & people.any(axis=1) & ~((own + cases[BOTH] > 0) & (people == 0)).any(axis=1)
+            for whole, own, people in (
+                (whole_a > 0, cases[A_ONLY], self.frame.population_a),
+                ((whole_b > 0) | self.wholly_stated, cases[B_ONLY], self.frame.population_b),
+            )
+        )
+        return a, b
+
+    def too_small(self, cases: Floats, below: int | None) -> Bools:
+        """Rows to blank: a side's count is small, or subtraction would find one that is."""
+        hidden = np.zeros(cases.shape[1], bool)
+        if below is None:
+            return hidden
+        sides, holds = self.sides, self.frame.holds
+        a_only, both, b_only = cases.sum(axis=2)
+        own = [(a_only + both, holds[A_ONLY] | holds[BOTH]), (a_only, self.frame.b_within_a)]
+        other = [(b_only + both, holds[B_ONLY] | holds[BOTH]), (b_only, self.frame.a_within_b)]
+        for count, there in own + other:
+            hidden |= there & (count < below) & ~(self.frame.identical & (count == 0))
+        if sides.regions.each:
+            for count, there in own + other * sides.within_areas:
+                hidden |= small_counts(count, there & ~self.frame.identical, sides.parent, below)
+        return hidden | (self.frame.identical & (both < below))
+
+
+def _versions(counts: Counts) -> tuple[Floats, ...]:
+    return (counts.cases, *(bounds_of(counts) or ()))
+
+
+def _mass(counts: Counts) -> Floats:
+    """Above 0 in the cells that hold anything."""
+    return counts.population + (counts.cases if counts.hidden is None else counts.hidden.cases_max)

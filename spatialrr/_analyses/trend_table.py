@@ -1,0 +1,240 @@
+"""One stratum of `trends`: from its yearly series to its columns, facts and curves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spatialrr._analyses.compare_rows import rows_part, verdicts
+from spatialrr._analyses.compare_sides import Sides
+from spatialrr._analyses.layout import add_note
+from spatialrr._analyses.result import Part
+from spatialrr._analyses.trend_series import Yearly
+from spatialrr._arrays import Bools, Floats, Texts
+from spatialrr._data.phrases import listing, some
+from spatialrr._options.compare import TrendsOptions
+from spatialrr._stats.trends import LEAST_YEARS, Series, TwoSeries, fit_of
+from spatialrr._study.study import Study
+
+
+@dataclass(frozen=True)
+class Curves:
+    """For the figures: the table's rows × years, in output units, NaN where missing or hidden."""
+
+    years: Floats
+    rates: Floats
+    fitted: Floats
+    ref_rates: Floats
+    ref_fitted: Floats
+    labels: tuple[str, str]
+
+
+def trend_part(
+    study: Study, key: dict[str, str], sides: Sides, yearly: Yearly, options: TrendsOptions
+) -> Part:
+    known = yearly.known.copy()
+    if np.array_equal(*yearly.named):
+        # Real trends bend, so a side that lacks some years is held against those same years.
+        known[1] &= known[0] | (known[0].sum(axis=1, keepdims=True) < LEAST_YEARS)
+    both = yearly.series(known=known)
+    apc, lo, hi = _apc(yearly, known, 0, options)
+    identical = ~(yearly.holds[[0, 2]] & known).any(axis=(0, 2)) & (known[0] == known[1]).all(
+        axis=1
+    )
+    z, p_value = _test(yearly, known, options.test)
+    # Z_CT takes the shared people for the shared cases, which fails between causes.
+    a_people, shared, b_people = yearly.people
+    all_shared = (shared > 0) & (shared >= np.maximum(a_people, b_people) * (1 - 1e-9))
+    causes = (all_shared & (yearly.holds[0] | yearly.holds[2])).any(axis=1)
+    tested = ~identical & ~np.isnan(z) & ~(causes & (options.test == "corrected"))
+    z, p_value = (np.where(tested, one, np.nan) for one in (z, p_value))
+    side = np.where(p_value < 1 - options.level, np.sign(z), 0).astype(int)
+    least = np.where(known, yearly.least, np.inf).min(axis=(0, 2))
+    columns: dict[str, Any] = {
+        "apc": apc,
+        "apc_lo": lo,
+        "apc_hi": hi,
+        "change": both.a.change,
+        "ref_apc": both.b.line(options.fit).apc(options.level)[0],
+        "z": z,
+        "p_value": p_value,
+        "verdict": verdicts(side, tested),
+        "dispersion": both.dispersion,
+        "var_ratio": np.where(identical | causes, np.nan, both.variance_ratio),
+        "reliable": ~np.isnan(apc) & (least >= options.min_cases),
+    }
+    notes = _series_notes(sides, yearly, both)
+    fits = ~np.isnan(both.freedom)
+    whole = (
+        "it is the whole of its parent"
+        if sides.names[1] == "the parent"
+        else "the sides are identical"
+    )
+    for where, text in (
+        (fits & identical & (len(study.areas.ids) > 1), f"{whole}, so there is nothing to compare"),
+        (fits & ~identical & ~tested, f"the {options.test} test is undefined here"),
+        (
+            tested & (both.overlap > 0) & (options.test == "pooled"),
+            "the pooled test assumes that the sides do not overlap, and they do",
+        ),
+        (
+            yearly.suppressed & ~np.isnan(apc),
+            "suppressed counts are at their midpoints, and the limits and test span their bounds",
+        ),
+    ):
+        notes = add_note(notes, where, text)
+    columns["note"] = notes
+
+    part = rows_part(
+        key, columns, sides, study.areas, yearly.present, yearly.hidden, options.hide_below
+    )
+    rows = np.zeros(1, int) if part.rows is None else part.rows
+    shown = np.where(yearly.hidden, np.nan, options.scale)[:, None]
+    ref_shown = np.where(identical[:, None], np.nan, shown)
+    part.detail = Curves(
+        yearly.years,
+        *((one * shown)[rows] for one in _curves(both.a, options.fit)),
+        *((one * ref_shown)[rows] for one in _curves(both.b, options.fit)),
+        sides.labels,
+    )
+    part.warnings = _panel_warnings(study, sides, yearly) + _group_warnings(study, sides, yearly)
+    part.facts |= {"years": yearly.years, "fit": options.fit, "test": options.test}
+    if identical.all():
+        for word in ("higher", "lower", "unclear"):
+            part.facts.pop(word, None)
+        part.facts["findings"] = []
+    elif not sides.within_areas and not sides.regions.leave_out:
+        _add_reference(part, study, sides, yearly, options)
+    return part
+
+
+def _apc(yearly: Yearly, known: Bools, which: int, options: TrendsOptions) -> tuple[Floats, ...]:
+    """One side's APC, with limits that span the steepest lines that suppressed counts allow."""
+
+    def line(corner: Any) -> Any:
+        both = yearly.series(corner, known)
+        return (both.a, both.b)[which].line(options.fit)
+
+    middle = line(None)
+    levers = (middle.levers * (which == 0), middle.levers * (which == 1))
+    found = np.array(
+        [one.apc(options.level) for one in (middle, *map(line, yearly.extremes(*levers)))]
+    )
+    return found[0, 0], np.fmin.reduce(found[:, 1]), np.fmax.reduce(found[:, 2])
+
+
+def _test(yearly: Yearly, known: Bools, test: str) -> tuple[Floats, Floats]:
+    """The midpoint's statistic, and the greatest p-value that the suppressed counts allow."""
+    middle = yearly.series(known=known)
+    z, p_value = middle.test(test)
+    levers = (side.line(fit_of(test)).levers for side in (middle.a, middle.b))
+    for corner in yearly.extremes(*levers):
+        other, other_p = yearly.series(corner, known).test(test)
+        p_value = np.maximum(p_value, np.where(other * z > 0, other_p, 1))
+    return z, p_value
+
+
+def _curves(series: Series, fit: str) -> tuple[Floats, Floats]:
+    return np.where(series.known, series.rate.value, np.nan), np.exp(series.line(fit).fitted)
+
+
+def _series_notes(sides: Sides, yearly: Yearly, both: TwoSeries) -> Texts:
+    notes = np.full(len(sides.parent), "", dtype=object)
+    names = sides.names[::-1] if sides.swapped else sides.names
+    for k, (name, series) in enumerate(zip(names, (both.a, both.b), strict=True)):
+        enough = series.known.sum(axis=1) >= LEAST_YEARS
+        fits = enough & series.used.any(axis=1)
+        lacks = (yearly.named[k] & ~yearly.known[k]).any(axis=1)
+        same_years = (series.known != yearly.known[k]).any(axis=1)
+        found = [
+            (~enough, f"{name} has fewer than {LEAST_YEARS} years with whole counts, so no trend"),
+            (enough & ~fits, f"{name} has no cases, so no trend"),
+            (fits & lacks, f"{name} lacks whole counts for some years, which are left out"),
+            (fits & same_years, f"{name} is fitted to the same years"),
+            (
+                fits & (series.used & (series.rate.value == 0)).any(axis=1),
+                f"{name} has years with no cases, each taken as one case spread over the ages",
+            ),
+        ]
+        if (panel := yearly.panels[k]) is not None:
+            pools = np.bincount(panel.pool_of, panel.areas) > 0
+            short = pools[panel.pool_of] if sides.regions.each else pools[:1]
+            found.append((fits & short, f"{name} leaves out its areas that lack some years"))
+        for where, text in found:
+            notes = add_note(notes, where, text)
+    return notes
+
+
+def _panel_warnings(study: Study, sides: Sides, yearly: Yearly) -> list[str]:
+    found = []
+    names = sides.names[::-1] if sides.swapped else sides.names
+    for name, panel in zip(names, yearly.panels, strict=True):
+        if panel is None:
+            continue
+        name = "each parent" if name == "the parent" and study.areas.has_parents else name
+        lead = f"So that {name} has the same make-up in every year, its trend leaves out"
+        if panel.areas.any():
+            ids = study.areas.ids[panel.areas]
+            found.append(
+                f"{lead} {some(len(ids), 'area')} without whole counts in some years "
+                f"({listing(ids, 6)}). To keep them, choose years or ages that are whole."
+            )
+        if panel.years.any():
+            years = [f"{year:g}" for year in yearly.years[panel.years.any(axis=0)]]
+            found.append(
+                f"{lead} the years in which an area lacks whole counts ({listing(years)})."
+            )
+    return found
+
+
+def _group_warnings(study: Study, sides: Sides, yearly: Yearly) -> list[str]:
+    """A sex or a cause that the whole table lacks in some years makes a step in every series."""
+    assert study.years is not None
+    found = []
+    for side in (sides.a, sides.b):
+        groups, years = study.groups[side.groups], study.years[side.groups]
+        distinct = np.unique(years)
+        for column in groups.columns:
+            values = groups[column].to_numpy(object)
+            spans = groups.groupby(years)[column].nunique()
+            seen = groups.assign(_year=years).groupby(column)["_year"].nunique()
+            # A column with one value a year is the year under another name.
+            if spans.max() > 1 and (seen < len(distinct)).any():
+                value = seen.idxmin()
+                absent = [f"{year:g}" for year in np.setdiff1d(distinct, years[values == value])]
+                found.append(
+                    f"{study.source} has no rows with {column}={value} in {listing(absent)}. "
+                    "Unless there were no such cases, the years are not comparable: leave out "
+                    "those years or that group with --where."
+                )
+    return found
+
+
+def _add_reference(
+    part: Part, study: Study, sides: Sides, yearly: Yearly, options: TrendsOptions
+) -> None:
+    """The trend of each parent, or of side b, over all of its own years."""
+    apc, lo, hi = _apc(yearly, yearly.known, 1, options)
+    change = yearly.series().b.change
+    rows = np.zeros(1, int) if part.rows is None else part.rows
+    rows = rows[~yearly.hidden[rows]]
+    pools = rows * 0 if sides.regions.pool_of is None else sides.regions.pool_of[rows]
+    named = study.areas.has_parents
+    part.facts["ref_trends"] = found = [
+        {
+            "name": study.areas.parent_names[sides.parent[row]] if named else None,
+            "apc": apc[row],
+            "apc_lo": lo[row],
+            "apc_hi": hi[row],
+            "change": change[row],
+        }
+        for row in rows[np.unique(pools, return_index=True)[1]]
+    ]
+    if len(found) == 1 and not np.isnan(found[0]["apc"]):
+        part.facts["findings"].append(
+            "APC of {}: {apc:.2f}% ({apc_lo:.2f} to {apc_hi:.2f})".format(
+                sides.labels[1], **found[0]
+            )
+        )
