@@ -104,7 +104,9 @@ def _area_moments(polygons: Shapes) -> Floats:
     moment *= np.sign((moment * outline).sum(axis=0)) * np.where(is_shell, 1, -1)
     total = _sums(moment, owner, int(solid.sum()))
     perimeter = np.bincount(owner[ring], length)
-    result[:, solid] = total * (np.linalg.norm(total, axis=0) > _THINNEST * perimeter)
+    # Area left after the holes, which for a sliver may come out below 0.
+    area = np.bincount(owner, np.linalg.norm(moment, axis=0) * np.where(is_shell, 1, -1))
+    result[:, solid] = total * (area > _THINNEST * perimeter)
     return result
 
 

@@ -14,6 +14,7 @@ from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._geometry.lonlat import from_sphere, to_sphere, wrapped
 
 POLAR_CIRCLE = 66.56
+FULL_TURN = 360 - 1e-3
 _SAME_DEGREES = 1e-6  # 11 cm: above what a round trip through a projection leaves
 _STEP_DEGREES = 0.4637  # not round, so that rounding never decides into how many steps an edge goes
 
@@ -65,7 +66,7 @@ def _courses(vertices: Paths, is_edge: Bools) -> tuple[Floats, Floats, Bools]:
     at_pole = np.abs(lat) > 90 - _SAME_DEGREES
     to_pole = is_edge & (at_pole | np.roll(at_pole, -1))
     polar = to_pole | (is_edge & (np.abs(lat + north / 2) > POLAR_CIRCLE))
-    full_turn = np.abs(drawn) > 360 - 1e-3
+    full_turn = np.abs(drawn) > FULL_TURN
     if not (polar.any() or full_turn.any()):
         return east, north, polar
 

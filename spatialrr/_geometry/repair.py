@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from spatialrr._arrays import Bools, Ints
-from spatialrr._geometry.edges import POLAR_CIRCLE, Paths, trace
+from spatialrr._arrays import Bools, Floats, Ints
+from spatialrr._geometry.edges import FULL_TURN, POLAR_CIRCLE, Paths, trace
 from spatialrr._geometry.lonlat import wrapped
 from spatialrr._geometry.parts import Shapes
 
@@ -21,9 +21,9 @@ def repaired(shapes: Shapes) -> Shapes:
     east = wrapped(lon - origin)
     width = np.maximum.reduceat(east, first) - np.minimum.reduceat(east, first)
     polar = np.maximum.reduceat(np.abs(lat), first) > POLAR_CIRCLE
-    full_turn = (np.abs(np.diff(lon, append=0)) > 359.9) & (np.diff(owner, append=-1) == 0)
-    around_pole = (width > 179.9) | (polar & (width > 19.9))
-    around_pole[owner[full_turn]] = True
+    full_turn = np.abs(np.diff(lon, append=0)) > FULL_TURN
+    around_pole = polar | (width > 179.9)
+    around_pole[owner[full_turn & (np.diff(owner, append=-1) == 0)]] = True
 
     result = shapes.copy()
     if np.any(east != lon - origin):  # bring together what the antimeridian parts
@@ -31,7 +31,7 @@ def repaired(shapes: Shapes) -> Shapes:
         result = shapely.set_coordinates(result, points)
     plain = np.flatnonzero(~around_pole)
     invalid = plain[~shapely.is_valid(result[plain])]
-    result[invalid] = _make_valid(result[invalid])
+    result[invalid] = _rebuilt_in_degrees(result[invalid], origin[first[invalid]])
     northern = np.add.reduceat(lat, first) >= 0
     for pole, chosen in ((1, around_pole & northern), (-1, around_pole & ~northern)):
         if chosen.any():
@@ -57,14 +57,25 @@ def _make_valid(shapes: Shapes) -> Shapes:
     return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
+def _rebuilt_in_degrees(shapes: Shapes, origin: Floats) -> Shapes:
+    # Where edges overlap, the last bit decides what is inside. Rounding to 0.1 mm, and measuring
+    # from the shape's first vertex, gives the same bits whatever CRS the shape came from.
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    points[:, 0] -= origin[owner]
+    rebuilt = _make_valid(shapely.set_coordinates(shapes, points.round(9)))
+    points, owner = shapely.get_coordinates(rebuilt, return_index=True)
+    points[:, 0] += origin[owner]
+    return shapely.set_coordinates(rebuilt, points)
+
+
 def _repaired_around(pole: int, shapes: Shapes) -> Shapes:
-    """The same for shapes that no plane of degrees holds, in the azimuthal plane of a pole."""
+    """The same for polar or very wide shapes, which degrees misdraw, in a pole's own plane."""
     vertices, owner, is_shell = rings_of(shapes)
     traced, _ = trace(vertices)
     radius, turn = 90 - pole * traced.lat, np.radians(traced.lon)
     plane = np.column_stack([radius * np.cos(turn), radius * np.sin(turn)])
     # Rounded, so that the two sides of a cut along the antimeridian meet.
-    rings = shapely.linearrings(plane.round(10), indices=traced.path)
+    rings = shapely.linearrings(plane.round(9), indices=traced.path)
     polygons = shapely.polygons(rings, indices=np.cumsum(is_shell) - 1)
     flat = shapely.multipolygons(polygons, indices=owner[is_shell])
 

@@ -52,6 +52,15 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], staging: Stag
         return [f"{path}: {caution}" for caution in writer.write(table, path, staged)]
     except OSError as error:
         raise cannot_write(path, error) from None
+    except RuntimeError as error:
+        from pyproj.exceptions import CRSError
+
+        if not isinstance(error, CRSError):
+            raise
+        raise InputError(
+            f"{path}: the layer's CRS ({table.crs.name}) cannot be stored in this format. "
+            "Write .parquet, or reproject the layer first."
+        ) from None
 
 
 def write_text(text: str, path: str | os.PathLike[str], staging: Staging) -> None:

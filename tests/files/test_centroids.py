@@ -184,6 +184,16 @@ def test_invalid_polygons_are_repaired(east, crs):
     assert metres(centroids(broken.to_crs(crs)), expected).max() < 1
 
 
+@pytest.mark.parametrize("corner", [(-77, 40), (179.9, -17), (10, 75)])
+def test_scribbles_stay_in_their_box_in_any_crs(corner):
+    # Vertices on a lattice make edges cross, touch and run back over each other.
+    lattice = np.random.default_rng(0).integers(0, 5, (500, 8, 2)) * 0.05
+    shapes = geopandas.GeoSeries(shapely.polygons(lattice + corner), crs=4326)
+    found = centroids(shapes)
+    assert np.abs((found - corner - 0.1 + 180) % 360 - 180).max() <= 0.1
+    assert metres(centroids(shapes.to_crs(3857)), found).max() < 0.01
+
+
 def test_a_bow_tie_beside_the_pole():
     corners = np.array([(-10, 10), (50, 50), (50, -10), (-10, 30)]) * 1000
     expected = shapely.make_valid(Polygon(corners)).centroid

@@ -260,6 +260,14 @@ def test_a_table_without_shapes(tmp_path, extension):
     assert read_columns(tmp_path / f"out{extension}") == {"area": ["01", None], "b": ["x", "y"]}
 
 
+def test_a_crs_that_a_format_cannot_hold(tmp_path):
+    shifted = layer({"n": [1]}, crs="+proj=tmerc +ellps=airy +towgs84=446,-125,542")
+    assert "shift to WGS84" in save(shifted, tmp_path / "a.shp")[0]
+    rotated = layer({"n": [1]}, crs="+proj=ob_tran +o_proj=longlat +o_lat_p=40 +datum=WGS84")
+    with pytest.raises(InputError, match=r"cannot be stored.*\.parquet"):
+        save(rotated, tmp_path / "a.gpkg")
+
+
 def test_formats_are_checked():
     for name, message in [("a.shp", "no shapes"), ("a.GeoJSON", "no shapes"), ("a.xls", ".xlsx")]:
         with pytest.raises(InputError, match=message):

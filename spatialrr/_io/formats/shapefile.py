@@ -28,6 +28,8 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
             "Write .gpkg or .geojson instead."
         )
     cautions = []
+    if table.crs is not None and table.crs.is_bound:
+        cautions.append("a .prj file cannot hold the CRS's shift to WGS84. A .gpkg file can.")
     if np.any(shapely.get_num_coordinates(shapes) < shapely.get_num_coordinates(table.shapes)):
         cautions.append("stray points and lines inside geometry collections were left out.")
 
