@@ -1,10 +1,13 @@
-"""One function over many tasks."""
+"""One function over many tasks: on this machine's cores, or on a Dask cluster."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from typing import TypeVar
 
+from spatialrr._running.cluster import on_cluster
+from spatialrr._running.local import on_cores
 from spatialrr._running.progress import progress
 
 Task = TypeVar("Task")
@@ -19,10 +22,21 @@ def run_all(
     scheduler: str | None,
     label: str,
 ) -> list[Result]:
-    """`function(task)` for each task, in order."""
-    results = []
-    with progress(len(tasks), label) as meter:
-        for task in tasks:
-            results.append(function(task))
-            meter.update(1)
-    return results
+    """`function(task)` for each task, in order. The first error ends the run and is raised here.
+
+    The function and the tasks must pickle. Put what all tasks share into the function, with
+    `functools.partial`: it goes to each worker once. Sums over pairs inside a task keep to its
+    share of the cores, and show no progress of their own unless it is the only task.
+    """
+    if scheduler is None and len(tasks) <= 1:
+        return [function(task) for task in tasks]
+    if scheduler is None:
+        batches = on_cores(function, tasks, jobs)
+    else:
+        batches = on_cluster(function, tasks, scheduler)
+    results: dict[int, Result] = {}
+    with progress(len(tasks), label) as meter, closing(batches):
+        for finished in batches:
+            results.update(finished)
+            meter.update(len(finished))
+    return [results[k] for k in range(len(tasks))]

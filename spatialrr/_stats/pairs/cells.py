@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from spatialrr._arrays import Floats, Ints
+from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.pairs.blocks import against, areas, within_reach
 from spatialrr._stats.pairs.compiled.histograms import Histogram
 from spatialrr._stats.pairs.distance import RADIUS_KM
@@ -21,6 +21,9 @@ from spatialrr._stats.pairs.tree import Tree
 MARGIN = 4
 _FIRST_CELLS = 8_000
 _CHECKED_ROWS = 32
+# An area 5 standard deviations out, such as a tract of ten people with one case, can hold much of
+# every bin's sum. Its pairs are visited one by one.
+_OUTLYING, _MOST_OUTLIERS = 5**4, 512
 
 
 def sum_cells(
@@ -30,8 +33,12 @@ def sum_cells(
 
     The change from the last doubling shows bias, and exact rows show the scatter.
     """
+    leverage = _leverage(field.values)
+    outlying = leverage > max(_OUTLYING, np.sort(leverage)[-_MOST_OUTLIERS - 1 :][0])
+    of_outliers = _sum_outliers(field, outlying, effort, meter)
+    field = field.among(~outlying)
     n, columns = field.values.shape
-    tree = Tree(field.points, field.grouping.labels, _leverage(field.values))
+    tree = Tree(field.points, field.grouping.labels, leverage[~outlying])
     wanted, coarse = min(_FIRST_CELLS, n // 8), None
     while wanted < n:
         _refine(tree, wanted, field.binning.width_km)
@@ -40,7 +47,9 @@ def sum_cells(
         if areas(blocks).sum() > exact_pairs / 2:
             break
         histogram = Histogram(cells.points, cells.moments, field.binning, roots=False)
-        sums = histogram.over(blocks, effort.jobs, meter, 0.1 if coarse is None else 0.4)
+        sums = (
+            histogram.over(blocks, effort.jobs, meter, 0.1 if coarse is None else 0.4) + of_outliers
+        )
         sums[:, 0] += cells.inner_sums()
         if coarse is not None:
             change = estimates(sums, False) - estimates(coarse, False)
@@ -53,8 +62,20 @@ def sum_cells(
     return None
 
 
+def _sum_outliers(field: Field, outlying: Bools, effort: Effort, meter: Meter) -> Floats:
+    """The exact sums over the pairs that hold at least one outlier."""
+    labels, starts = field.grouping.labels, field.grouping.starts
+    field = field.reordered(np.argsort(2 * labels + ~outlying, kind="stable"))
+    cuts = starts[:-1] + np.bincount(labels[outlying], minlength=len(starts) - 1)
+    first = np.column_stack([starts[:-1], cuts])[cuts > starts[:-1]]
+    rest = np.column_stack([cuts, starts[1:]])[cuts > starts[:-1]]
+    blocks = np.vstack([np.hstack([first, first]), against(first, rest, 2048)[0]])
+    histogram = Histogram(field.points, field.moments(), field.binning, roots=False)
+    return histogram.over(blocks, effort.jobs, meter, 0)
+
+
 def _leverage(values: Floats) -> Floats:
-    """An outlier weighs on every bin that it reaches, so its place must be kept more closely."""
+    """1 + z⁴: how much it costs to misplace each area, whose z² enters all its pairs."""
     present = ~np.isnan(values)
     count = np.maximum(present.sum(axis=0), 1)
     squares = np.where(present, values - np.nansum(values, axis=0) / count, 0) ** 2

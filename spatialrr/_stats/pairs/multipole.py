@@ -136,7 +136,7 @@ class _Boxes:
             if kernel.model == "spherical":  # its second derivative jumps at the range
                 end = 3 * kernel.range_km
                 kinked = np.abs(_lag_km(apart, kernel) - end) < spread_km + 0.003 * end
-                limit[kinked] = min(widest, end * 30 * np.sqrt(error))
+                limit[kinked] = min(widest, end * 6 * np.sqrt(error))
             limit = np.where(a == b, -1, np.minimum(limit, gap / _SEPARATION))
             smooth_a, smooth_b = radius[a] <= limit, radius[b] <= limit
             open_a, open_b = ~smooth_a & (tree.child[a] >= 0), ~smooth_b & (tree.child[b] >= 0)

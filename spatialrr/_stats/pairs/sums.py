@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialrr._arrays import Floats, Ints
+from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.pairs.binning import Binning
 from spatialrr._stats.pairs.effort import Meter
 from spatialrr._stats.pairs.threads import spread
@@ -33,6 +33,10 @@ class Field:
         """`order` must keep each group in its span."""
         points, values = self.points.take(order, axis=1), self.values.take(order, axis=0)
         return Field(points, values, self.grouping, self.binning, self.roots)
+
+    def among(self, keep: Bools) -> Field:
+        grouping = Grouping.of(self.grouping.labels[keep], int(keep.sum()))
+        return Field(self.points[:, keep], self.values[keep], grouping, self.binning, self.roots)
 
     def in_fixed_order(self) -> Field:
         """The same rows whatever order they came in, for a seeded draw to repeat."""
@@ -61,8 +65,8 @@ def relative_error(errors: Floats, sums: Floats, roots: bool) -> float:
     pairs = sums[..., 0]
     weight = np.minimum(np.sqrt(100 * pairs / np.maximum(pairs.sum(axis=1, keepdims=True), 1)), 1)
     sizes = estimates(sums, roots)
-    # A semivariance near 0 is judged against the others, as the fit judges it.
-    sizes[1] = np.fmax(sizes[1], np.fmax.reduce(sizes[1], axis=1, keepdims=True) / 100)
+    # A value near 0 is judged against the others, as the fit judges it.
+    sizes = np.fmax(sizes, np.fmax.reduce(sizes, axis=2, keepdims=True) / sizes.shape[2])
     ratios = np.divide(np.abs(errors), sizes, out=np.zeros(sizes.shape), where=sizes > 0)
     return float((np.nan_to_num(ratios, nan=1.0) * weight).max())
 
