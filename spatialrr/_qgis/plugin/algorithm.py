@@ -1,0 +1,198 @@
+"""One command as a Processing algorithm: write the layers, run spatialrr, deliver the result."""
+
+from __future__ import annotations
+
+import html
+import json
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingOutputNumber,
+)
+
+from . import messages, outputs, process
+from .inputs import MARKER, Input
+from .parameters import absolute, as_flags, chosen, definitions, extra_flags
+from .presentation import Look, Presenter
+
+_PAGES = {"REPORT": "report.html", "SUMMARY": "summary.json"}
+_FITTED = {"nugget": "Nugget", "partial_sill": "Partial sill", "range_km": "Range (km)"}
+_GUIDE = (
+    "Choose the counts and the shapes. Fields that are left empty are found by their usual "
+    "names. Rest the pointer on a field for its help.",
+    "A selection or a filter leaves areas out of the parent too. To keep the whole parent, use "
+    "“Report only these areas”, under Advanced.",
+    "With several strata, the layer's legend has a group for each, and the first is ticked.",
+)
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    def __init__(self, command: str, recorded: dict[str, Any]) -> None:
+        super().__init__()
+        self._command, self._recorded = command, recorded
+        self._about = recorded["algorithms"][command]
+        self._fields = self._about["fields"]
+
+    def createInstance(self) -> Algorithm:
+        return Algorithm(self._command, self._recorded)
+
+    def name(self) -> str:
+        return self._command
+
+    def displayName(self) -> str:
+        return self._about["title"]
+
+    def icon(self) -> Any:
+        return self.provider().icon() if self.provider() else super().icon()
+
+    def tags(self) -> list[str]:
+        return ["epidemiology", "disease", "incidence", "mortality", "age", "standardised"]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(text, False) for text in (self._about["help"], *_GUIDE))
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for definition in definitions(self._command, self.displayName(), self._fields):
+            self.addParameter(definition)
+        for name, label in _FITTED.items() if self._command == "variogram" else ():
+            self.addOutput(QgsProcessingOutputNumber(name.upper(), label))
+
+    def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
+        """On the main thread, where layers and settings may be asked."""
+        self._python = process.interpreter(self._recorded["python"])
+        values = {one["name"]: chosen(self, one, parameters, context) for one in self._fields}
+        extra = self.parameterAsString(parameters, "EXTRA", context)
+        self._flags = as_flags(self._fields, values) + extra_flags(extra, self._fields)
+        self._choose_inputs(parameters, context)
+        places = {
+            name: self.parameterAsFileOutput(parameters, name, context)
+            for name in _PAGES
+            if parameters.get(name)
+        }
+        self._pages = {name: absolute(place) for name, place in places.items() if place}
+        files = [path for f in self._fields if f["kind"] == "file" for path in values[f["name"]]]
+        outputs.refuse_overwriting(
+            outputs.sink_text(parameters.get("OUTPUT"), context),
+            list(self._pages.values()),
+            [one.layer for one in (self._counts, self._shapes) if one is not None],
+            [self._counts_file, *files],
+        )
+        return True
+
+    def _choose_inputs(self, parameters: Any, context: Any) -> None:
+        """Counts that are a layer's own attributes are held as the shapes alone."""
+        counts, shapes = (
+            Input(self, name, parameters, context) if _is_given(parameters.get(name)) else None
+            for name in ("COUNTS", "SHAPES")
+        )
+        file = self.parameterAsString(parameters, "COUNTS_FILE", context).strip()
+        if counts and file:
+            raise QgsProcessingException("Give “Counts” or “Counts from a file”, not both.")
+        if not (counts or file or shapes):
+            raise QgsProcessingException("Choose the counts: a layer, or a file.")
+        if counts and counts.has_shapes:
+            if shapes is None or (counts.layer is shapes.layer and not shapes.narrowed):
+                counts, shapes = None, counts
+            elif counts.layer is shapes.layer and not counts.narrowed:
+                counts = None
+        self._counts, self._shapes = counts, shapes
+        self._counts_file = absolute(file) if file else ""
+
+    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
+        self._look: Look | None = None
+        self._results: dict[str, Any] = {}
+        folder = Path(tempfile.mkdtemp(prefix="spatialrr-"))
+        try:
+            self._compute(folder, feedback)
+            if not feedback.isCanceled():
+                _stage(feedback, 90, "Writing the result")
+                self._deliver(folder, parameters, context, feedback)
+                feedback.setProgress(100)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+        return self._results
+
+    def _compute(self, folder: Path, feedback: Any) -> None:
+        _stage(feedback, 2, "Reading the layers")
+        wording = messages.Wording(self._fields)
+        arguments = [self._command, *self._write_inputs(folder, wording, feedback), *self._flags]
+        arguments += ["--output=result.gpkg", f"--summary={_PAGES['SUMMARY']}"]
+        if "REPORT" in self._pages:
+            arguments.append(f"--report={_PAGES['REPORT']}")
+        if feedback.isCanceled():
+            return
+        _stage(feedback, 20, "Running spatialrr")
+        code, said = process.run(self._python, arguments, folder, feedback)
+        if feedback.isCanceled():
+            return
+        if code or not (folder / _PAGES["SUMMARY"]).exists():
+            raise messages.failure(code, said, self._python, wording, feedback)
+        messages.relay(said, wording, feedback)
+
+    def _write_inputs(self, folder: Path, wording: messages.Wording, feedback: Any) -> list[str]:
+        counts, shapes = self._counts, self._shapes
+        table = self._counts_file or (counts and counts.plain_file)
+        if counts and not table:
+            table = counts.write_table(folder, feedback)
+            wording.layers[table] = counts.name
+        if shapes is None:
+            return [str(table)]
+        marked = bool(table) and shapes.narrowed
+        layer = shapes.write_layer(folder, feedback, " ".join(self._flags), marked)
+        wording.layers[layer] = shapes.name
+        if not table:
+            return [layer]
+        return [table, f"--shapes={layer}", *[f"--where={MARKER}!=no"] * shapes.left_out]
+
+    def _deliver(self, folder: Path, parameters: Any, context: Any, feedback: Any) -> None:
+        summary = json.loads((folder / _PAGES["SUMMARY"]).read_text(encoding="utf-8"))
+        if summary["version"] != self._recorded["version"]:
+            feedback.pushWarning(
+                f"This dialog is from spatialrr {self._recorded['version']}, and ran "
+                f"{summary['version']}. Run `spatialrr qgis install` to bring it up to date."
+            )
+        crs = self._shapes.source.sourceCrs() if self._shapes else QgsCoordinateReferenceSystem()
+        with outputs.delivering({folder / _PAGES[name]: to for name, to in self._pages.items()}):
+            place, columns = outputs.fill_sink(
+                self, parameters, context, folder / "result.gpkg", crs
+            )
+        self._results = {"OUTPUT": place, **self._pages}
+        strata, report = summary["strata"], self._pages.get("REPORT", "")
+        if self._command == "variogram":
+            fitted = strata[0]["variogram"] if len(strata) == 1 else {}
+            self._results.update({name.upper(): fitted.get(name) for name in _FITTED})
+        elif len(strata) > 1 and self._shapes:
+            feedback.pushInfo(
+                f"The layer holds {len(strata):,} strata, and the map shows the first. "
+                "Tick another in its legend, one at a time."
+            )
+        if report:
+            feedback.pushInfo(f"Report: {report}")
+        self._look = Look(summary, columns, self._recorded["aliases"], report)
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if self._look is not None:
+            place = self._results["OUTPUT"]
+            if context.willLoadLayerOnCompletion(place):
+                details = context.layerToLoadOnCompletionDetails(place)
+                details.setPostProcessor(Presenter(self._look))
+            elif context.temporaryLayerStore().mapLayer(place) is not None:
+                self._look.apply(context.temporaryLayerStore().mapLayer(place))
+        self._counts = self._shapes = None  # which closes their files
+        return self._results
+
+
+def _is_given(value: Any) -> bool:
+    """A layer without features is false, and yet it is given."""
+    return bool(value) or hasattr(value, "fields")
+
+
+def _stage(feedback: Any, percent: int, text: str) -> None:
+    feedback.setProgressText(text)
+    feedback.setProgress(percent)

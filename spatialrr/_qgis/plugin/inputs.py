@@ -1,0 +1,229 @@
+"""Layers as QGIS shows them, with their selections, filters, joins and edits, written to files."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    NULL,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsFields,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
+
+# A column that tells spatialrr which shapes a selection or a filter leaves out.
+MARKER = "qgis_selected"
+# spatialrr does not show a GeoPackage's key as a column if it has one of these names.
+_KEYS = ("fid", "ogc_fid", "objectid")
+
+
+class Input:
+    """A layer parameter. Make it on the main thread; it can then be written on any."""
+
+    def __init__(self, algorithm: Any, name: str, parameters: Any, context: Any) -> None:
+        value = parameters[name]
+        self.source = algorithm.parameterAsSource(parameters, name, context)
+        self.narrowed = self.left_out = False
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            self.narrowed = bool(
+                value.selectedFeaturesOnly
+                or value.featureLimit != -1
+                or getattr(value, "filterExpression", "")
+            )
+            value = value.source
+        layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
+        if self.source is None or layer is None:
+            raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
+        self.layer, self.name = layer, layer.name()
+        self.has_shapes = layer.isSpatial()
+        self._role = name.lower()
+        self._transforms = context.transformContext()
+        self._whole = None
+        if layer.subsetString():
+            self.narrowed, self._whole = True, layer.clone()
+            self._whole.setSubsetString("")
+        self._everything = QgsVectorLayerFeatureSource(
+            layer if self._whole is None else self._whole
+        )
+        self.plain_file = None if self.narrowed else _plain_file(layer)
+
+    def write_table(self, folder: Path, feedback: Any) -> str:
+        """Write the attributes, and return the file's name."""
+        name, fields = self._file_name(".csv"), self.source.fields()
+        kept = [at for at, field in enumerate(fields) if not _is_key(field, self.layer)]
+        kept = kept or fields.allAttributesList()
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        with (folder / name).open("w", encoding="utf-8", errors="replace", newline="") as stream:
+            writer = csv.writer(stream)
+            writer.writerow(fields.at(at).name() for at in kept)
+            for feature in self._features(request, feedback):
+                values = feature.attributes()
+                writer.writerow([_text(values[at]) for at in kept])
+        return name
+
+    def write_layer(self, folder: Path, feedback: Any, mentioned: str, marked: bool) -> str:
+        """Write a GeoPackage, and return its name.
+
+        `marked` adds the features that were left out, without their shapes, so that their counts
+        can be told from counts whose id is wrong. A key is written only if it is `mentioned`.
+        """
+        own = self.source.fields()
+        kept = [
+            at
+            for at, field in enumerate(own)
+            if not _is_key(field, self.layer)
+            or len(own) == 1
+            or re.search(rf"=(?i:{re.escape(field.name())})\b", mentioned)
+        ]
+        as_text = {at for at in kept if not _is_storable(own.at(at))}
+        fields = QgsFields()
+        for at in kept:
+            field = own.at(at)
+            fields.append(
+                QgsField(field.name(), QVariant.String if at in as_text else field.type())
+            )
+        if marked:
+            fields.append(QgsField(MARKER, QVariant.String))
+        name = self._file_name(".gpkg")
+        writer = self._writer(folder / name, fields)
+
+        def add(feature: Any, used: bool) -> None:
+            values, row = feature.attributes(), QgsFeature(fields)
+            cells = [_text(values[at]) or None if at in as_text else values[at] for at in kept]
+            row.setAttributes(cells + ["yes" if used else "no"] * marked)
+            if used and feature.hasGeometry():
+                shape = feature.geometry()
+                shape.convertToStraightSegment()
+                row.setGeometry(shape)
+            if not writer.addFeature(row):
+                raise self._unwritten(writer)
+
+        seen = set()
+        for feature in self._features(QgsFeatureRequest(), feedback):
+            add(feature, True)
+            seen.add(feature.id())
+        for feature in self._everything.getFeatures() if marked else ():
+            if feedback.isCanceled():
+                break
+            if feature.id() not in seen:
+                add(feature, False)
+                self.left_out = True
+        if not writer.flushBuffer():
+            raise self._unwritten(writer)
+        return name  # the file closes as `writer` goes
+
+    def _features(self, request: Any, feedback: Any) -> Iterator[Any]:
+        """Invalid polygons too: spatialrr copes with them, and to skip one would lose its area."""
+        skip = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        count = 0
+        for feature in self.source.getFeatures(request, skip):
+            if feedback.isCanceled():
+                return
+            count += 1
+            yield feature
+        if not count:
+            fix = " Select some, or clear the filter." if self.narrowed else ""
+            raise QgsProcessingException(f"Layer “{self.name}” has no features to use.{fix}")
+        if self.narrowed:
+            feedback.pushWarning(
+                f"Only the {count:,} selected or filtered features of “{self.name}” are used. An "
+                "area that is left out is no part of the parent either. To keep the whole parent, "
+                "use the whole layer with “Report only these areas”."
+            )
+
+    def _writer(self, path: Path, fields: Any) -> Any:
+        taken = {name.lower() for name in fields.names()}
+        key = next(name for name in (*_KEYS, "spatialrr_key") if name not in taken)
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.fileEncoding = "GPKG", "UTF-8"
+        options.layerName = "shapes"
+        options.layerOptions = [f"FID={key}", "GEOMETRY_NAME=spatialrr_shape", "SPATIAL_INDEX=NO"]
+        writer = QgsVectorFileWriter.create(
+            str(path),
+            fields,
+            QgsWkbTypes.Type.Unknown,
+            self.source.sourceCrs(),
+            self._transforms,
+            options,
+        )
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise self._unwritten(writer)
+        return writer
+
+    def _unwritten(self, writer: Any) -> Exception:
+        return QgsProcessingException(
+            f"Layer “{self.name}” could not be handed to spatialrr: {writer.errorMessage()}"
+        )
+
+    def _file_name(self, extension: str) -> str:
+        """Named after the layer, since the report's settings show it."""
+        stem = re.sub(r"\W+", "_", self.name)[:40].strip("_") or "layer"
+        return f"{stem}-{self._role}{extension}"
+
+
+def file_of(layer: Any) -> str:
+    """The layer's file; empty if it has none."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return parts.get("path") or ""
+
+
+def _plain_file(layer: Any) -> str | None:
+    """The text file behind an untouched layer, whose dialect spatialrr reads better than GDAL."""
+    provider = layer.dataProvider()
+    untouched = (
+        layer.providerType() == "ogr"
+        and provider.storageType() == "CSV"
+        and provider.encoding() in ("UTF-8", "System")
+        and not layer.isSpatial()
+        and not layer.isModified()
+        and "|option:" not in layer.source()
+        and layer.fields().names() == provider.fields().names()
+    )
+    path = Path(file_of(layer))
+    return str(path.absolute()) if untouched and path.is_file() else None
+
+
+def _is_key(field: Any, layer: Any) -> bool:
+    """The row number that a GeoPackage adds, which could pass for the areas' ids."""
+    return (
+        field.name().lower() in _KEYS
+        and (
+            field.name() == "fid"
+            or layer.fields().indexOf(field.name()) in layer.primaryKeyAttributes()
+        )
+        and field.isNumeric()
+    )
+
+
+def _is_storable(field: Any) -> bool:
+    return field.isNumeric() or field.type() in (
+        QVariant.String,
+        QVariant.Bool,
+        QVariant.Date,
+        QVariant.DateTime,
+    )
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, (str, int)):
+        return str(value)
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() else repr(value)
+        # With three decimals, 1.234 could be read as a thousand and more.
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate)
+    return "" if value is None or value == NULL else str(value)

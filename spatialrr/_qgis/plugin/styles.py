@@ -1,0 +1,166 @@
+"""The result's map: classes of colour, outlined verdicts, hatching, and a group a stratum."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import (
+    QgsExpression,
+    QgsFillSymbol,
+    QgsLinePatternFillSymbolLayer,
+    QgsMarkerSymbol,
+    QgsRuleBasedRenderer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor
+
+# ColorBrewer's RdBu and YlGnBu (Brewer and Harrower), both safe for colour-blind readers.
+DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
+SEQUENTIAL = ("#ffffcc", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494")
+NO_DATA = "#a8a8a8"
+_RATIO_STEPS = (
+    (1.01, 1.02, 1.05),
+    (1.02, 1.05, 1.1),
+    (1.05, 1.1, 1.2),
+    (1.1, 1.25, 1.5),
+    (1.2, 1.5, 2),
+    (1.25, 2, 4),
+)
+_CHANGE_STEPS = ((0.1, 0.25, 0.5), (0.25, 0.5, 1), (0.5, 1, 2), (1, 2, 4), (1, 3, 6), (2, 5, 10))
+_MAPPED = {"ratios": "ratio", "rates": "rate", "trends": "apc"}
+
+
+def style(layer: Any, command: str, strata: list[tuple[str, dict[str, str]]], per: float) -> None:
+    """`strata` has each one's label, and its value in each field. They share one scale."""
+    column = _MAPPED.get(command, "")
+    names = layer.fields().names()
+    if not layer.isSpatial() or column not in names:
+        return
+    found = layer.uniqueValues(names.index(column))
+    values = sorted(v for v in found if isinstance(v, (int, float)) and math.isfinite(v))
+    pen = _Pen(layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry, len(found) > 500)
+    if command == "ratios":
+        steps = _steps(_RATIO_STEPS, [max(value, 1 / value) for value in values if value > 0])
+        breaks, unit = [1 / step for step in reversed(steps)] + steps, ""
+    elif command == "trends":
+        steps = _steps(_CHANGE_STEPS, [abs(value) for value in values])
+        breaks, unit = [-step for step in reversed(steps)] + steps, "% a year"
+    else:
+        breaks, unit = _quantiles(values), "" if per == 1 else f" per {per:,.10g}"
+    colours = SEQUENTIAL if command == "rates" else DIVERGING
+    rules = [
+        *_classes(column, breaks, unit, colours, pen),
+        (pen.fill(NO_DATA), f'"{column}" IS NULL', "No data"),
+        *_marks(command, names, pen),
+    ]
+    root = QgsRuleBasedRenderer.Rule(None)
+    for at, (label, key) in enumerate(strata):
+        group = root
+        if key:
+            wanted = " AND ".join(
+                f"{QgsExpression.quotedColumnRef(name)} = {QgsExpression.quotedString(value)}"
+                if value
+                else f"coalesce({QgsExpression.quotedColumnRef(name)}, '') = ''"
+                for name, value in key.items()
+            )
+            group = QgsRuleBasedRenderer.Rule(None, 0, 0, wanted, label)
+            group.setActive(at == 0)  # the strata lie on top of each other
+            root.appendChild(group)
+        for symbol, test, text in rules:
+            group.appendChild(QgsRuleBasedRenderer.Rule(symbol.clone(), 0, 0, test, text))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+    layer.triggerRepaint()
+
+
+def _steps(ladder: tuple[tuple[float, ...], ...], sizes: list[float]) -> list[float]:
+    """The finest steps that leave at most a fifth of the areas in the two outermost classes."""
+    for steps in ladder:
+        if sum(size > steps[-1] for size in sizes) <= len(sizes) / 5:
+            break
+    return list(steps)
+
+
+def _quantiles(values: list[float]) -> list[float]:
+    count = len(SEQUENTIAL)
+    cuts = [values[len(values) * at // count] for at in range(1, count)] if values else []
+    return sorted({cut for cut in (float(f"{cut:.3g}") for cut in cuts) if cut > values[0]})
+
+
+def _classes(
+    column: str, breaks: list[float], unit: str, colours: tuple[str, ...], pen: _Pen
+) -> list[tuple[Any, str, str]]:
+    """From the highest class down."""
+    if not breaks:
+        return [(pen.fill(colours[0]), f'"{column}" IS NOT NULL', "All areas")]
+    texts = [f"{float(f'{cut:.3g}'):,.10g}" for cut in breaks]
+    rules = [(pen.fill(colours[0]), f'"{column}" < {breaks[0]!r}', f"Under {texts[0]}{unit}")]
+    for at, cut in enumerate(breaks, 1):
+        test, text = f'"{column}" >= {cut!r}', f"{texts[at - 1]}{unit} or more"
+        if at < len(breaks):
+            test += f' AND "{column}" < {breaks[at]!r}'
+            text = f"{texts[at - 1]} to {texts[at]}{unit}"
+        rules.append((pen.fill(colours[at * (len(colours) - 1) // len(breaks)]), test, text))
+    return rules[::-1]
+
+
+def _marks(command: str, names: list[str], pen: _Pen) -> list[tuple[Any, str, str]]:
+    """Booleans are compared as text, because formats keep them as 0 and 1 or as words."""
+    marks = []
+    if command != "rates":
+        text = (
+            "Differs from the parent" if command == "ratios" else "Differs from the parent's trend"
+        )
+        marks.append((pen.outline("solid"), "\"verdict\" NOT IN ('unclear', '')", text))
+    if command == "ratios":
+        test = "lower(to_string(\"fragile\")) IN ('true', '1')"
+        marks.append((pen.outline("dot"), test, "Fragile: the two intervals disagree"))
+    if "reliable" in names:
+        test = "lower(to_string(\"reliable\")) IN ('false', '0')"
+        test += f' AND "{_MAPPED[command]}" IS NOT NULL'
+        marks.append((pen.hatch(), test, "Unreliable: few cases"))
+    return marks
+
+
+class _Pen:
+    """The same symbols for polygons and for points, finer on a map of many areas."""
+
+    def __init__(self, points: bool, crowded: bool) -> None:
+        self._points, self._scale = points, 0.5 if crowded else 1
+
+    def fill(self, colour: str) -> Any:
+        return self._symbol(0, colour, "#808080", 0.1, "solid")
+
+    def hatch(self) -> Any:
+        if self._points:
+            return self._symbol(1, "#303030", "#303030", 0.25, "solid", shape="cross2")
+        lines = QgsLinePatternFillSymbolLayer()
+        lines.setColor(QColor("#303030"))
+        lines.setLineAngle(45)
+        lines.setDistance(1.6 * self._scale)
+        lines.setLineWidth(0.2 * self._scale)
+        lines.subSymbol().setWidth(0.2 * self._scale)
+        lines.setRenderingPass(1)
+        return QgsFillSymbol([lines])
+
+    def outline(self, dashes: str) -> Any:
+        return self._symbol(2, "0,0,0,0", "#000000", 0.55, dashes)
+
+    def _symbol(
+        self, order: int, fill: str, line: str, width: float, dashes: str, shape: str = "circle"
+    ) -> Any:
+        settings = {
+            "color": fill,
+            "outline_color": line,
+            "outline_width": str(width * self._scale),
+            "outline_style": dashes,
+            "joinstyle": "round",
+        }
+        if self._points:
+            size = 4 * self._scale * (1 if shape == "circle" else 0.7)
+            symbol = QgsMarkerSymbol.createSimple({**settings, "name": shape, "size": str(size)})
+        else:
+            symbol = QgsFillSymbol.createSimple(settings)
+        # Later passes are drawn over every area, so that no neighbour covers an outline.
+        symbol.symbolLayer(0).setRenderingPass(order)
+        return symbol
