@@ -20,6 +20,7 @@ from spatialrr._analyses.compare_table import compare_part
 from spatialrr._analyses.entry import takes
 from spatialrr._analyses.model import given_variogram
 from spatialrr._analyses.pooling import places_of
+from spatialrr._analyses.ratio_table import Task
 from spatialrr._analyses.ratios import prepare
 from spatialrr._analyses.replicates import dispersions
 from spatialrr._analyses.result import Result, Run
@@ -66,14 +67,16 @@ def compare(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
     if sides.within_areas:
         places = None
     factors = dispersions(study, options, counts, shapes)
-    tasks = prepare(study, options, places, factors, "compare")
+    models: list[Task | None] = [None] * len(factors)
+    if places is not None:
+        models = [*prepare(study, options, places, factors, "compare")]
     part_of = partial(compare_part, study.areas, places, options, share)
     parts, states = [], []
-    for stratum, task in zip(study.strata, tasks, strict=True):
+    for stratum, dispersion, task in zip(study.strata, factors, models, strict=True):
         here, counts_of = sides.within(stratum.groups), remembering(study)
-        gathered = Gathered(here, counts_of, weights_of(study, here, counts_of))
+        gathered = Gathered(here, counts_of, weights_of(study, here, counts_of, "compare"))
         states.append(_state(gathered))
-        parts.append(part_of(gathered, task))
+        parts.append(part_of(stratum.key, gathered, dispersion, task))
     _refuse_senseless(study, options, sides, np.any(states, axis=0))
     return Result(Run.of("compare", counts, shapes, options, study), parts)
 
@@ -142,7 +145,7 @@ def _state(gathered: Gathered) -> list[bool]:
     differ = a & b & ~frame.identical
     unknown = ~(frame.population_a.any(axis=1) & frame.population_b.any(axis=1))
     nested = differ & (frame.a_within_b | frame.b_within_a | unknown)
-    return [a.any(), (a & b).any(), differ.any(), nested.any()]
+    return [bool(one.any()) for one in (a, a & b, differ, nested)]
 
 
 def _refuse_senseless(study: Study, options: CompareOptions, sides: Sides, found: Bools) -> None:

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from spatialrr._analyses.compare_sides import Sides
-from spatialrr._analyses.pooling import bounds_of, pool
+from spatialrr._analyses.pooling import bounds_of, pool, refuse_bare_rates
 from spatialrr._analyses.publish import small_counts
 from spatialrr._arrays import Bools, Floats
 from spatialrr._data.counts import Counts
@@ -34,9 +34,13 @@ def remembering(study: Study) -> CountsOf:
     return counts_of
 
 
-def weights_of(study: Study, sides: Sides, counts_of: CountsOf) -> Floats:
+def weights_of(study: Study, sides: Sides, counts_of: CountsOf, command: str) -> Floats:
     """Rows × cells. With --adjust-for, the parent's make-up over the groups of both sides."""
-    return pool(counts_of(sides.a.groups | sides.b.groups), study.areas).weights[sides.parent]
+    counts = counts_of(sides.b.groups)
+    refuse_bare_rates(counts, command)
+    if len(counts.age_of) > len(counts.age_weights):
+        counts = counts_of(sides.a.groups | sides.b.groups)
+    return pool(counts, study.areas).weights[sides.parent]
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,7 @@ class Gathered:
         """Rows whose side b owes nothing to the sum of its areas."""
         if self._stated is None:
             return np.zeros(len(self.sides.parent), bool)
-        return self._stated[0].all(axis=1)
+        return np.asarray(self._stated[0].all(axis=1))
 
     def pieces(
         self, among: Bools | bool = True, values: Callable[[Counts], Floats] | None = None
@@ -120,7 +124,7 @@ class Gathered:
         """The midpoint, then every mix of the classes' least and greatest suppressed counts."""
         if all(bounds_of(counts) is None for counts in self.counts):
             return [MIDPOINT]
-        choices = [(1, 2) if some else (0,) for some in self._doubt.any(axis=1)]
+        choices = [(1, 2) if some else (0,) for some in map(np.any, self._doubt)]
         return list(dict.fromkeys([MIDPOINT, *itertools.product(*choices)]))
 
     @cached_property
@@ -128,7 +132,7 @@ class Gathered:
         """Classes × rows: the bounds of the suppressed counts make a difference."""
         pieces = self.pieces()
         least, most = (self.sides.regions.cases(pieces, (k,) * 3) for k in (1, 2))
-        doubt = (most > least * (1 + 1e-12)).any(axis=2)
+        doubt = (most - least).sum(axis=2) > 1e-12 * most.sum(axis=2)
         doubt[B_ONLY] |= self._excludes
         return doubt
 
@@ -146,7 +150,7 @@ class Gathered:
         regions, (known_a, known_b) = self.sides.regions, self._known
         people_a = regions.total_a(self.counts[0].population * known_a)
         people_b = pooled = regions.total_b(self.counts[1].population * known_b)
-        holds = regions.cases(self.pieces(values=_mass)).any(axis=2)
+        holds = regions.cases(self.pieces(values=_mass)).sum(axis=2) > 0
         if self._stated is not None:
             where, _, stated = self._stated
             if self.sides.stated == "rest" and not self._excludes:

@@ -35,11 +35,14 @@ def compare_part(
     places: Places | None,
     options: CompareOptions,
     share: Bools | None,
+    key: dict[str, str],
     gathered: Gathered,
-    task: Task,
+    dispersion: float,
+    task: Task | None,
 ) -> Part:
-    sides, dispersion = gathered.sides, task.dispersion
-    variogram = None if task.fit is None else task.fit.variogram
+    """`task` is the stratum as `ratios` has it, with its variogram; None without a spatial term."""
+    sides, fit = gathered.sides, None if task is None else task.fit
+    variogram = None if fit is None else fit.variogram
     method = "overlap" if options.method == "spatial" and variogram is None else options.method
     kinds, error = _splits(gathered, share, places, variogram)
     estimates = _estimates(gathered, kinds)
@@ -92,18 +95,18 @@ def compare_part(
 
     hidden = np.any([gathered.too_small(s[0].cases, options.hide_below) for s in kinds], axis=0)
     present = gathered.counts[0].present | (gathered.counts[1].present & sides.within_areas)
-    part = rows_part(task.key, columns, sides, areas, present, hidden, options.hide_below)
-    part.fit = task.fit
-    part.warnings = cautions + model.fit_warnings(task.fit)
+    part = rows_part(key, columns, sides, areas, present, hidden, options.hide_below)
+    part.fit = fit
+    part.warnings = cautions + model.fit_warnings(fit)
     noise = None
-    if places is not None and task.blocks is not None:
+    if places is not None and task is not None and task.blocks is not None:
         noise = model.noise_facts(check_noise(places, task.blocks, options.seed), variogram)
         part.warnings += model.noise_warnings(noise, options.variogram_of == "residuals")
-    empirical = None if task.fit is None else task.fit.empirical
+    empirical = None if fit is None else fit.empirical
     bins_error = None if empirical is None else empirical.error
     part.facts |= {
         "method": method,
-        "variogram": model.variogram_facts(task.fit, options.variogram_of),
+        "variogram": model.variogram_facts(fit, options.variogram_of),
         "noise_check": noise,
         "dispersion": dispersion,
         "accuracy": {

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from spatialrr._analyses.compare_counts import CountsOf, Gathered, remembering, weights_of
 from spatialrr._analyses.compare_sides import Sides
-from spatialrr._analyses.pooling import refuse_bare_rates
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import Rate, sum_by
@@ -71,7 +71,7 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
     """`sides` keep to one stratum, in which they name at least one year."""
     assert study.years is not None
     counts_of = remembering(study)
-    weights = weights_of(study, sides, counts_of)
+    weights = weights_of(study, sides, counts_of, "trends")
     years = np.unique(study.years[sides.a.groups | sides.b.groups])
     years = years[~np.isnan(years)]
     masks = [study.years == year for year in years]
@@ -95,15 +95,13 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
     takes_stated = True if panels[1] is None else ~panels[1].changed[pool_of_row]
     steady = replace(sides, a=a, b=b)
     gathered = [Gathered(steady.within(m), counts_of, weights, takes_stated) for m in masks]
-    refuse_bare_rates(gathered[0].counts[1], "trends")
 
     each = [_year(one, sides.swapped, below) for one in gathered]
     most = max(len(one[0]) for one in each)
     # A year with fewer corners repeats them.
     moments = np.stack([one[0][np.arange(most) % len(one[0])] for one in each], axis=-1)
-    known, people, least, holds, hidden = (
-        np.stack([one[k] for one in each], axis=-1) for k in range(1, 6)
-    )
+    stacked: list[Any] = [np.stack(field, axis=-1) for field in list(zip(*each, strict=True))[1:]]
+    known, people, least, holds, hidden = stacked
     known &= named[:, None]
     for k, panel in enumerate(panels):
         if panel is not None:

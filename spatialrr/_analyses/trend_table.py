@@ -93,12 +93,9 @@ def trend_part(
     rows = np.zeros(1, int) if part.rows is None else part.rows
     shown = np.where(yearly.hidden, np.nan, options.scale)[:, None]
     ref_shown = np.where(identical[:, None], np.nan, shown)
-    part.detail = Curves(
-        yearly.years,
-        *((one * shown)[rows] for one in _curves(both.a, options.fit)),
-        *((one * ref_shown)[rows] for one in _curves(both.b, options.fit)),
-        sides.labels,
-    )
+    rates, fitted = ((one * shown)[rows] for one in _curves(both.a, options.fit))
+    ref_rates, ref_fitted = ((one * ref_shown)[rows] for one in _curves(both.b, options.fit))
+    part.detail = Curves(yearly.years, rates, fitted, ref_rates, ref_fitted, sides.labels)
     part.warnings = _panel_warnings(study, sides, yearly) + _group_warnings(study, sides, yearly)
     part.facts |= {"years": yearly.years, "fit": options.fit, "test": options.test}
     if identical.all():

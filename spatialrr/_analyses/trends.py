@@ -56,7 +56,7 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
             parts.append(trend_part(study, stratum.key, here, yearly, options))
     has_a, has_b, same = np.array(found).T
     if options.a or options.b:
-        for which, has in enumerate((has_a, has_b)):
+        for which, has in enumerate((has_a, has_a & has_b)):
             if not has.any():
                 raise empty_side(study, options, sides, which ^ sides.swapped)
         if same.all():
@@ -66,7 +66,7 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
 
 def _state(yearly: Yearly) -> tuple[bool, bool, bool]:
     """Whether any row has a side a, and a side b, and whether the two are the same in all."""
-    a_only, both, b_only = yearly.holds.any(axis=(1, 2))
+    a_only, both, b_only = (bool(one.any()) for one in yearly.holds)
     a, b = (panel is not None and bool(panel.areas.any()) for panel in yearly.panels)
     return a_only or both or a, b_only or both or b, not (a_only or b_only or a or b)
 

@@ -60,7 +60,7 @@ class Frame:
         whole = np.maximum(self.population_a, self.population_b)
         share = divide(part.sum(axis=1), whole.sum(axis=1))
         gap = np.abs(divide(part, whole * share[:, None], 1.0) - 1)
-        return (gap > _EQUAL_SHARES).any(axis=1)
+        return gap.max(axis=1) > _EQUAL_SHARES
 
     def swapped(self) -> Frame:
         return Frame(self.weights, self.population_b, self.population_a, self.holds[::-1])

@@ -146,7 +146,7 @@ class Regions:
             if not sources or (self.each and self.pool_of is None):
                 continue
             stacked = np.stack([roots * mask for mask in sources.values()])
-            used = (piece.in_a | piece.in_b).any(axis=1)
+            used = np.flatnonzero((piece.in_a | piece.in_b).any(axis=1))
             pulls = np.zeros(stacked.shape)
             pulls[:, :, used], error = places.subset(used).pull(stacked[:, :, used], variogram)
             errors.append(error)
