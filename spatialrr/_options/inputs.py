@@ -10,7 +10,7 @@ from spatialrr._options.declare import Options, option
 class TableOptions(Options):
     """The table of counts."""
 
-    area: str | None = option(None, "column", "column of area ids (found by its usual names)")
+    area: str | None = option(None, "column", "column of area ids, or two: STATE,COUNTY")
     age: str | None = option(None, "column", "column of age groups")
     cases: str | None = option(None, "column", "column of cases")
     population: str | None = option(None, "column", "column of populations or person-years")
@@ -21,6 +21,43 @@ class TableOptions(Options):
     sheet: str | None = option(None, "text", "sheet of a workbook", metavar="NAME")
     fill_suppressed: float | None = option(
         None, "number", "take this count for every suppressed cell", at_least=0
+    )
+    suppressed_range: str | None = option(
+        None, "text", "least and greatest count that a suppressed cell may hide", metavar="1-9"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingOptions(Options):
+    """Where a table is ambiguous (an error names the one that is needed)."""
+
+    age_codes: str | None = option(
+        None, "text", "the age at which each coded group starts, or years", metavar="0,5,...,85"
+    )
+    blank_cases: str = option(
+        "error",
+        "choice",
+        "what an empty count means",
+        choices=("error", "zero", "suppressed", "unknown"),
+    )
+    duplicates: str = option(
+        "error",
+        "choice",
+        "rows that no column tells apart: stop, add them, or drop exact copies",
+        choices=("error", "add", "drop"),
+    )
+    same_people: tuple[str, ...] = option(
+        (), "column", "its values share one population, as causes do", repeat=True
+    )
+    different_people: tuple[str, ...] = option(
+        (), "column", "each of its values has its own population, as sexes do", repeat=True
+    )
+    decimal: str | None = option(
+        None, "choice", "decimal mark, where 1.234 could be either", choices=("point", "comma")
+    )
+    encoding: str | None = option(None, "text", "encoding of a table not in UTF-8", metavar="NAME")
+    population_sheet: str | None = option(
+        None, "text", "sheet of the populations' workbook", metavar="NAME"
     )
 
 
@@ -87,5 +124,5 @@ class AgeOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class InputOptions(TableOptions, LayerOptions, SelectionOptions, AgeOptions):
+class InputOptions(TableOptions, LayerOptions, SelectionOptions, AgeOptions, ReadingOptions):
     """Everything that is needed to read the inputs."""

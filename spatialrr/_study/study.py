@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,9 @@ from spatialrr._data.counts import Counts
 if TYPE_CHECKING:
     import geopandas
     import pandas as pd
+
+    from spatialrr._study.select import Chooser
+    from spatialrr._study.tally import Tally
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Areas:
     shown: Bools  # passes --show
     layer: geopandas.GeoDataFrame | None  # row i is area i: the layer's own columns and CRS
     lonlat: Floats | None  # areas × 2, WGS84 degrees, NaN without a shape; None without a layer
+    no_counts: geopandas.GeoDataFrame | None = None  # the layer's other shapes, indexed by id
 
 
 @dataclass(frozen=True)
@@ -63,14 +67,16 @@ class Study:
     facts: dict[str, Any]  # what was understood, as JSON: the summary's "input"
     remarks: tuple[str, ...]  # sentences for the terminal and report: matches, sums, left out
     warnings: tuple[str, ...]  # cautions about the data
+    tally: Tally = field(repr=False)
+    chooser: Chooser = field(repr=False)
 
     def counts(self, groups: Bools) -> Counts:
         """Add up these groups, each person counted once. Time grows with their rows alone."""
-        raise NotImplementedError
+        return self.tally.counts(groups)
 
     def select(self, selectors: Sequence[str], flag: str) -> Selection:
         """Rows that pass all the selectors: `COLUMN=VALUE` as in --where, or a list of area ids.
 
         A selector that names nothing is an InputError that cites `flag`.
         """
-        raise NotImplementedError
+        return Selection(*self.chooser.select(selectors, flag))

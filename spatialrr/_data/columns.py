@@ -1,0 +1,156 @@
+"""Columns held as codes into their distinct labels, so that each label is parsed once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from spatialrr._arrays import Bools, Ints, Texts
+
+
+def texts(values: Iterable[Any]) -> Texts:
+    return np.array(list(values), dtype=object)
+
+
+def as_text(values: Any) -> Any:
+    """An Arrow array as trimmed text. A null is "", and 1001.0 is "1001"."""
+    if pa.types.is_floating(values.type):
+        values = values.cast(pa.float64())
+        whole = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**62))
+        digits = pc.if_else(whole, values, 0.0).cast(pa.int64(), safe=False).cast(pa.string())
+        plain = pc.if_else(pc.is_nan(values), "", values.cast(pa.string()))
+        values = pc.if_else(whole, digits, plain)
+    try:
+        values = values.cast(pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        values = pa.array(["" if one is None else str(one) for one in values.to_pylist()])
+    return pc.utf8_trim(values.fill_null(""), " \t\r\n\xa0\u200b\ufeff")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row `i` holds `labels[codes[i]]`. The labels are distinct; some may be unused."""
+
+    codes: Ints
+    labels: Texts
+
+    @classmethod
+    def from_arrow(cls, values: Any) -> Column:
+        if pa.types.is_dictionary(values.type):
+            values = values.cast(values.type.value_type)
+        if pa.types.is_nested(values.type) or pa.types.is_null(values.type):
+            values = as_text(values)
+        coded = pc.dictionary_encode(values, null_encoding="encode")
+        if isinstance(coded, pa.ChunkedArray):
+            coded = coded.combine_chunks()
+        labels = pc.dictionary_encode(as_text(coded.dictionary))
+        codes = coded.indices.to_numpy()
+        if len(labels.dictionary) < len(labels):
+            codes = labels.indices.to_numpy()[codes]
+        return cls(codes, labels.dictionary.to_numpy(zero_copy_only=False))
+
+    @classmethod
+    def from_texts(cls, values: Sequence[str] | Texts) -> Column:
+        coded = pc.dictionary_encode(pa.array(values, pa.string()))
+        return cls(coded.indices.to_numpy(), coded.dictionary.to_numpy(zero_copy_only=False))
+
+    @classmethod
+    def constant(cls, label: str, rows: int) -> Column:
+        return cls(np.zeros(rows, np.int32), texts([label]))
+
+    def take(self, rows: Ints | Bools) -> Column:
+        return Column(self.codes[rows], self.labels)
+
+    def relabel(self, labels: Sequence[str] | Texts) -> Column:
+        """Give each label a new text. Those that become equal are merged."""
+        new = Column.from_texts(labels)
+        return (
+            new.take(self.codes)
+            if len(new.labels) < len(labels)
+            else Column(self.codes, new.labels)
+        )
+
+    def used(self) -> Bools:
+        """Which labels some row holds."""
+        used = np.zeros(len(self.labels), bool)
+        used[self.codes] = True
+        return used
+
+    def compact(self) -> Column:
+        used = self.used()
+        if used.all():
+            return self
+        return Column((np.cumsum(used, dtype=np.int32) - 1)[self.codes], self.labels[used])
+
+    def values(self) -> Texts:
+        return self.labels[self.codes]
+
+
+def combine(columns: Iterable[Column], rows: int) -> tuple[Ints, int]:
+    """One code a row, equal where all the columns are, and a bound on the codes.
+
+    The bound is at most a few times `rows`, so an array of that length is affordable.
+    """
+    codes, size = np.zeros(rows, np.int64), 1
+    for column in columns:
+        if len(column.labels) < 2:
+            continue
+        if size * len(column.labels) >= 2**62:
+            codes, size = _renumber(codes)
+        codes *= len(column.labels)
+        codes += column.codes
+        size *= len(column.labels)
+    return _renumber(codes) if size > 3 * rows + 1000 else (codes, size)
+
+
+def _renumber(codes: Ints) -> tuple[Any, int]:
+    new, found = pd.factorize(codes)
+    return new, len(found)
+
+
+def first_rows(codes: Ints, size: int) -> Ints:
+    """The first row that holds each code, or -1."""
+    first = np.full(size, -1, np.int64)
+    # Of several assignments to one place the last stands.
+    first[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)
+    return first
+
+
+def distinct(columns: Iterable[Column], rows: int) -> tuple[Ints, Ints]:
+    """Number the combinations that occur from 0. Also gives the first row of each."""
+    codes, size = combine(columns, rows)
+    first = first_rows(codes, size)
+    found = first >= 0
+    return (codes if found.all() else (np.cumsum(found) - 1)[codes]), first[found]
+
+
+def determines(one: Column, other: Column) -> bool:
+    """Whether rows that agree in `one` always agree in `other`."""
+    seen = np.zeros(len(one.labels), other.codes.dtype)
+    # Most pairs fail on a thin sample, which spares the pass over all rows.
+    for step in (len(one.codes) // 200_000 * 2 + 1, 1):
+        keys, values = one.codes[::step], other.codes[::step]
+        seen[keys] = values
+        if (seen[keys] != values).any():
+            return False
+    return True
+
+
+def value_by_label(one: Column, other: Column) -> Texts:
+    """For each label of `one`, the label of `other` on its rows; "" where they disagree."""
+    seen = np.full(len(one.labels), -1, np.int64)
+    seen[one.codes] = other.codes
+    seen[one.codes[seen[one.codes] != other.codes]] = -1
+    return np.append(other.labels, "")[seen]
+
+
+def positions(wanted: Sequence[str] | Texts, among: Sequence[str] | Texts) -> Ints:
+    """Where each wanted text first stands in `among`, or -1."""
+    found = pc.index_in(pa.array(wanted, pa.string()), pa.array(among, pa.string()))
+    return found.fill_null(-1).to_numpy().astype(np.int64)

@@ -1,0 +1,89 @@
+"""Which labels of a column take in which others."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+from spatialrr._data.ages import parse_span
+from spatialrr._data.words import is_total, plain
+
+Ranges = list[tuple[float, float]]
+_CODE = r"\*?([A-Z])(\d\d)(?:\.?(\d))?"
+
+
+def year_span(label: str) -> tuple[float, float] | None:
+    """The first and last year of `2010`, `2010-2014` or `2010/11`."""
+    found = re.fullmatch(
+        r"([0-9]{1,4}(?:\.[0-9]+)?)(?:\s*(?:[-–—/_]|\.\.|to)\s*([0-9]{4}|[0-9]{2}))?", label
+    )
+    if not found:
+        return None
+    first = float(found[1])
+    last = float(found[2] or first)
+    if found[2] and len(found[2]) == 2 and first > 1000:
+        last = first + (last - first) % 100
+    return (first, last) if first <= last < first + 50 else None
+
+
+def _icd_ranges(label: str) -> Ranges | None:
+    """The ICD-10 codes of `C00-C97` or `Diseases of heart (I00-I09,I11)`, as numbers."""
+    bracket = re.search(r"\(([^()]*)\)\s*$", label)
+    ranges = []
+    for item in re.split(r"\s*[,;]\s*", bracket[1] if bracket else label):
+        found = re.fullmatch(rf"{_CODE}(?:\s*[-–]\s*{_CODE})?", item)
+        if not found:
+            return None
+        a, b = found.groups()[:3], found.groups()[3:] if found[4] else found.groups()[:3]
+        start, stop = (ord(c) * 1000 + int(n) * 10 for c, n, _ in (a, b))
+        ranges.append((start + int(a[2] or 0), stop + int(b[2] or 9)))
+    return list(ranges)
+
+
+def _ranges(label: str, topic: str | None) -> Ranges | None:
+    if topic == "year":
+        span = year_span(label)
+        return [span] if span else None
+    if topic == "age":
+        ages = parse_span(label)
+        return [(ages.start, ages.stop - 1)] if ages and not label.isdigit() else None
+    return _icd_ranges(label) if topic == "cause" else None
+
+
+def find_nested(
+    labels: Sequence[str], topic: str | None, stated: Mapping[str, frozenset[str]]
+) -> dict[str, frozenset[str]]:
+    """Each label that takes in others among these, and those others."""
+    covers = {label: stated[label].intersection(labels) for label in labels if label in stated}
+    ranges = {label: found for label in labels if (found := _ranges(label, topic))}
+    wide = [label for label, spans in ranges.items() if len(spans) > 1 or spans[0][1] > spans[0][0]]
+    # A three-character ICD code can only take in codes that start with it.
+    by_start: dict[str, list[str]] = {}
+    for label in ranges:
+        by_start.setdefault(label[:3], []).append(label)
+    for label in wide:
+        outer = ranges[label]
+        covers[label] = frozenset(
+            other
+            for other in (by_start[label] if topic == "cause" and len(label) == 3 else ranges)
+            if ranges[other] != outer
+            and all(any(a <= c and d <= b for a, b in outer) for c, d in ranges[other])
+        )
+    for label in labels:
+        if both := re.fullmatch(r"male and female (.+)", plain(label)):
+            parts = (f"male {both[1]}", f"female {both[1]}")
+            covers[label] = frozenset(other for other in labels if plain(other) in parts)
+    totals = sorted(label for label in labels if is_total(label, topic) and label not in stated)
+    for at, label in enumerate(totals):
+        covers[label] = frozenset(labels) - set(totals[: at + 1])
+    return {label: inner for label, inner in covers.items() if inner}
+
+
+def overlapping(labels: Sequence[str], topic: str | None) -> tuple[str, str] | None:
+    """Two labels that share some years or ages, such as 2010-2012 and 2011-2013."""
+    if topic not in ("year", "age"):
+        return None
+    spans = sorted((found[0], label) for label in labels if (found := _ranges(label, topic)))
+    # Seasons such as 2010/11 and 2011/12, and ages such as 0-5 and 5-10, only touch.
+    pairs = zip(spans, spans[1:], strict=False)
+    return next(((a, b) for ((_, stop), a), ((start, _), b) in pairs if start < stop), None)

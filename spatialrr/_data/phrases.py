@@ -1,0 +1,27 @@
+"""Pieces of the sentences in which the inputs are described."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from spatialrr._arrays import Texts
+
+
+def listing(items: Sequence[Any] | Texts, most: int = 8, quoted: bool = False) -> str:
+    """`a, b and c`, cut short after `most` items."""
+    words = [quote(one) if quoted else str(one) for one in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def quote(text: Any) -> str:
+    """A user's text in quotes, short and without control characters."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text)[:81])
+    return f'"{shown[:77]}..."' if len(shown) > 80 else f'"{shown}"'
+
+
+def some(count: float, noun: str) -> str:
+    """`1 area`, `1,200 areas`."""
+    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"

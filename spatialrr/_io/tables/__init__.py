@@ -1,0 +1,1 @@
+"""One reader for each dialect of table, all giving a RawTable."""

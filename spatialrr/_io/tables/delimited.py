@@ -1,0 +1,120 @@
+"""Text tables, whatever their separator."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.csv
+
+from spatialrr._data import limits
+from spatialrr._errors import InputError
+from spatialrr._io.tables import grid
+from spatialrr._io.tables.raw import Dialect, RawTable
+
+_SAMPLE = 2**18  # bytes at each end in which a title and footnotes are looked for
+
+
+def read_delimited(data: bytes, name: str) -> RawTable:
+    """Read UTF-8 text with a header."""
+    if b"\n" not in data[:_SAMPLE] or b"\r\r\n" in data[:_SAMPLE]:
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
+    limits.check_limit(data.count(b"\n"), limits.ROWS, "rows", name)
+    head = data[: data.rfind(b"\n", 0, _SAMPLE) + 1 if len(data) > _SAMPLE else None].decode()
+    if head.lstrip()[:1] in ("{", "<") and not re.match(r"\s*<\s*\d", head):
+        raise InputError(
+            f"{name} is a web page, XML or JSON, not a table. Save it as CSV or .xlsx."
+        )
+    separator = _separator(head)
+    table = _read_large(data, head, separator, name) if len(data) > 2 * _SAMPLE else None
+    if table is None:
+        table = grid.from_rows(*split_rows(data.decode(), separator, name), name, "line")
+    return replace(table, dialect=Dialect("text", separator))
+
+
+def split_rows(text: str, separator: str, name: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the line on which each starts."""
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text.replace("\t", " "))
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows, lines = [], [1]
+    try:
+        for row in reader:
+            if reader.line_num > lines[-1] and rows and _swallows(row, separator, len(rows[-1])):
+                raise csv.Error
+            rows.append(row)
+            lines.append(reader.line_num + 1)
+    except csv.Error:
+        raise InputError(
+            f"{name}, line {lines[-1]}: a quote opens and does not close. Close it or remove it."
+        ) from None
+    return rows, lines[:-1]
+
+
+def _swallows(row: list[str], separator: str, width: int) -> bool:
+    """Whether a stray quote has drawn whole rows into one cell, where they would be lost."""
+    inner = (part for cell in row for part in cell.splitlines()[1:])
+    return width > 1 and any(part.count(separator) == width - 1 for part in inner)
+
+
+def _separator(head: str) -> str:
+    if stated := re.match(r'"?sep=([,;|\t])', head):
+        return stated[1]
+    lines = [line[:100_000] for line in head.splitlines()[: grid.HEAD_ROWS] if line.strip()]
+
+    def merit(separator: str) -> tuple[bool, int, float, int]:
+        rows = [next(csv.reader([line], delimiter=separator)) for line in lines]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        width, count = widths.most_common(1)[0] if widths else (1, 0)
+        names = max((grid.known_names(row) for row in rows[:40] if len(row) == width), default=0)
+        return count > 0, names, count, width
+
+    merits = {separator: merit(separator) for separator in "\t;|,"}
+    best = max(merits, key=lambda separator: merits[separator])
+    if merits[best][1] < 2 and merits[best][2] * 2 < len(lines):
+        spaced = Counter(len(line.split()) for line in lines).most_common(1)
+        if spaced and spaced[0][0] > 1 and spaced[0][1] > 0.8 * len(lines):
+            return " "
+    return best
+
+
+def _read_large(data: bytes, head: str, separator: str, name: str) -> RawTable | None:
+    """Arrow's reader, for a body of one line a row and equal rows. None for any other."""
+    if separator == " " or f'{separator} "' in head:
+        return None
+    tail_start = data.find(b"\n", len(data) - _SAMPLE) + 1
+    try:
+        first, starts = split_rows(head, separator, name)
+        last, ends = split_rows(data[tail_start:].decode(), separator, name)
+    except InputError:
+        return None
+    at, names = grid.find_header(first[: grid.HEAD_ROWS], name)
+    notes = grid.count_footnotes(last, len(names))
+    if at + 1 >= len(first) or notes == len(last):
+        return None
+    start = _line_start(data, 0, starts[at + 1])
+    stop = _line_start(data, tail_start, ends[-notes]) if notes else len(data)
+    try:
+        body = pyarrow.csv.read_csv(
+            pa.py_buffer(data).slice(start, stop - start),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=2**23),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(body) != data.count(b"\n", start, stop - 1) + 1:
+        return None
+    table = RawTable(name, dict(zip(names, body.columns, strict=True)), starts[at + 1], "line")
+    return grid.finish(table, first[:at], last[len(last) - notes :])
+
+
+def _line_start(data: bytes, offset: int, line: int) -> int:
+    """Where a line starts, counting from 1 at `offset`."""
+    return offset + sum(map(len, data[offset : offset + _SAMPLE].splitlines(True)[: line - 1]))

@@ -1,0 +1,133 @@
+"""Exports of SEER*Stat: a file of coded rows, and the dictionary (.dic) that explains it."""
+
+from __future__ import annotations
+
+import io
+import itertools
+import re
+from pathlib import Path, PureWindowsPath
+
+import pyarrow as pa
+import pyarrow.csv
+
+from spatialrr._data import limits
+from spatialrr._data.phrases import quote
+from spatialrr._errors import InputError
+from spatialrr._io.tables.raw import Dialect, RawTable, column_names
+from spatialrr._io.tables.source import read_bytes, to_utf8
+
+Sections = dict[str, dict[str, str]]
+_SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "semi-colon": ";", "space": " "}
+
+
+def dictionary_of(path: Path) -> Path | None:
+    """The dictionary that this file is, or that lies beside it."""
+    if path.suffix.lower() == ".dic":
+        return path
+    bare = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    if bare.suffix.lower() in (".xlsx", ".parquet") or not path.is_file():
+        return None
+    for beside in (bare.with_suffix(".dic"), bare.with_suffix(".DIC")):
+        if beside.is_file() and "Export Options" in _sections(beside):
+            return beside
+    return None
+
+
+def _sections(path: Path) -> Sections:
+    sections: Sections = {}
+    current: dict[str, str] = {}
+    for line in to_utf8(read_bytes(path, path.name), path.name, None)[0].decode().splitlines():
+        if heading := re.fullmatch(r"\[(.*)\]\s*", line):
+            current = sections.setdefault(heading[1], {})
+        elif "=" in line:
+            key, value = line.split("=", 1)
+            current[key.strip()] = value.rstrip().removeprefix('"').removesuffix('"')
+    return sections
+
+
+def read_seerstat(path: Path, dictionary: Path) -> RawTable:
+    sections = _sections(dictionary)
+    export = sections.get("Export Options", {})
+    listed = next((one for title, one in sections.items() if title.endswith("Variables")), {})
+    names = column_names(v for key, v in listed.items() if re.fullmatch(r"Var\d+Name", key))
+    if not export or not names:
+        raise InputError(f"{dictionary.name} is not a SEER*Stat dictionary: it lists no variables.")
+    session = sections.get("Session Options", {}).get("Type", "Rate")
+    if not session.startswith(("Rate", "Frequency", "Case")):
+        raise InputError(
+            f"{dictionary.name} describes a SEER*Stat {session} session, which holds no cases and "
+            "populations for rates. Export a Rate session, with Count and Population by age."
+        )
+    if path == dictionary:
+        path = _data_file(dictionary, sections.get("System", {}).get("Output filename", ""))
+    data = to_utf8(read_bytes(path, path.name), path.name, None)[0]
+    limits.check_limit(data.count(b"\n"), limits.ROWS, "rows", path.name)
+    separator = _SEPARATORS.get(export.get("Field delimiter", "tab").lower(), "\t")
+    header = export.get("Variable names included", "").lower() == "true"
+    try:
+        body = pyarrow.csv.read_csv(
+            io.BytesIO(data),
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows=header),
+            pyarrow.csv.ParseOptions(delimiter=separator),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid as error:
+        raise InputError(
+            f"{path.name} does not have the {len(names)} columns that {dictionary.name} lists "
+            f"({quote(error)}). Export both again, with quotes round fields and without flags."
+        ) from None
+    table = RawTable(path.name, dict(zip(names, body.columns, strict=True)), 1 + header, "line")
+    columns, nested = dict(table.columns), {}
+    coded = export.get("Variable format", "numeric").lower() == "numeric"
+    missing = export.get("Missing character", "period")
+    missing = {"period": ".", "space": ""}.get(missing.lower(), missing)
+    for name in names:
+        if labels := sections.get(f"Format={name}"):
+            nested[name] = _subtotals(list(labels.values()))
+            if coded:
+                columns[name] = _decode(table, name, labels, dictionary)
+        elif name == "Count":
+            # SEER*Stat writes its missing character for a count that it hides.
+            counts = table.text(name)
+            marked = ["Suppressed" if one == missing else one for one in counts.labels]
+            columns[name] = pa.array(marked, pa.string()).take(counts.codes)
+        elif name == "Population":
+            people = table.text(name)
+            marked = ["Missing" if one == missing else one for one in people.labels]
+            columns[name] = pa.array(marked, pa.string()).take(people.codes)
+    dialect = Dialect("SEER*Stat", separator, ".", nested=nested)
+    return RawTable(path.name, columns, table.lines, "line", dialect, (path, dictionary))
+
+
+def _data_file(dictionary: Path, stated: str) -> Path:
+    beside = [dictionary.with_suffix(end) for end in (".txt", ".gz", ".txt.gz", ".csv", ".TXT")]
+    name = PureWindowsPath(stated).name
+    for path in beside + [dictionary.parent / name] * bool(name):
+        if path.is_file():
+            return path
+    raise InputError(
+        f"{dictionary.name} is a SEER*Stat dictionary, and its data file ({name or beside[0].name}) "
+        "is not beside it. Put the two in one folder."
+    )
+
+
+def _decode(table: RawTable, name: str, labels: dict[str, str], dictionary: Path) -> pa.Array:
+    column = table.text(name)
+    for at, code in enumerate(column.labels):
+        if code not in labels:
+            raise InputError(
+                f"{table.place(int((column.codes == at).argmax()))}, column {quote(name)}: "
+                f"{dictionary.name} has no label for {quote(code)}. Export both files again."
+            )
+    return pa.array([labels[code] for code in column.labels], pa.string()).take(column.codes)
+
+
+def _subtotals(labels: list[str]) -> dict[str, frozenset[str]]:
+    """A label takes in those after it that are indented further."""
+    depths = [(len(label) - len(label.lstrip()), label.strip()) for label in labels]
+    found = {}
+    for at, (depth, label) in enumerate(depths[:-1]):
+        if depths[at + 1][0] > depth:
+            under = itertools.takewhile(lambda one, top=depth: one[0] > top, depths[at + 1 :])  # type: ignore[misc]
+            found[label] = frozenset(one for _, one in under) - {label}
+    return found

@@ -1,0 +1,82 @@
+"""Exports of CDC WONDER: a Notes column, Total rows, and a footer that states the query."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from spatialrr._data.columns import as_text
+from spatialrr._data.words import topic
+from spatialrr._io.tables.raw import RawTable
+
+_STANDARDS = {"2000 U.S. Std. Million": "us2000-million", "2000 U.S. Std. Population": "us2000"}
+
+
+def is_wonder(table: RawTable) -> bool:
+    paired = any(f"{name} Code" in table.columns for name in table.columns)
+    stated = any(line.startswith("Query Parameters") for line in table.footer)
+    return stated or (paired and bool({"Notes", "Crude Rate"} & set(table.columns)))
+
+
+def as_wonder(table: RawTable) -> RawTable:
+    """Label the Total rows, and take the export's rules from its footer."""
+    table = _split_footer(table)
+    columns = dict(table.columns)
+    if "Notes" in columns:
+        total = pc.equal(as_text(columns.pop("Notes")), "Total")
+        paired = [n for n in columns if f"{n} Code" in columns or n.endswith(" Code")]
+        for name in paired if pc.any(total).as_py() else ():
+            text = as_text(columns[name])
+            columns[name] = pc.if_else(pc.and_(total, pc.equal(text, "")), "Total", text)
+    # The labels say more than the codes: code 1 is "< 1 year".
+    for name in [name for name in columns if topic(name) == "age" and f"{name} Code" in columns]:
+        del columns[f"{name} Code"]
+    stated = dict(line.split(": ", 1) for line in reversed(table.footer) if ": " in line)
+    cancer = "Cancer Statistics" in stated.get("Dataset", "") or (
+        "Dataset" not in stated and any("Cancer Sites" in name for name in columns)
+    )
+    rule = (1, 15) if cancer else (1, 9) if {"Deaths", "Births"} & set(columns) else None
+    if fewer := re.search(
+        r"suppressed if the figures represent fewer than (\d{1,2}) ", " ".join(table.footer)
+    ):
+        rule = (1, int(fewer[1]) - 1)
+    dialect = replace(
+        table.dialect,
+        name="CDC WONDER",
+        decimal="." if table.dialect.separator in ("\t", ",") else None,
+        suppressed=rule,
+        hides_suppressed=stated.get("Show Suppressed", "").strip().lower() == "false",
+        hides_zeros=stated.get("Show Zero Values", "").strip().lower() == "false",
+        standard=_STANDARDS.get(stated.get("Standard Population", "").strip()),
+    )
+    cautions = []
+    by_race = any(topic(name) in ("race", "ethnicity") for name in columns) or any(
+        stated.get(name, "All") != "All" for name in ("Race", "Ethnicity")
+    )
+    if (
+        cancer
+        and by_race
+        and any(pa.scalar("Suppressed") in pc.unique(as_text(v)) for v in columns.values())
+    ):
+        cautions.append(
+            f"{table.name}: some states withhold a race or ethnicity whatever its count, and the "
+            "bounds of a suppressed count do not hold for those. See the export's caveats."
+        )
+    return replace(
+        table, columns=columns, dialect=dialect, remarks=(), warnings=(*table.warnings, *cautions)
+    )
+
+
+def _split_footer(table: RawTable) -> RawTable:
+    """A DataFrame that was read from an export has the footer in its Notes column."""
+    if table.footer or "Notes" not in table.columns:
+        return table
+    notes = as_text(table.columns["Notes"])
+    at = pc.index(notes, "---").as_py()
+    if at < 0:
+        return table
+    return replace(table.keep(np.arange(len(table)) < at), footer=tuple(notes[at:].to_pylist()))

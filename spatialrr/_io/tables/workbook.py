@@ -1,0 +1,86 @@
+"""Excel workbooks."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import itertools
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from spatialrr._data import limits
+from spatialrr._data.phrases import listing, quote
+from spatialrr._data.selectors import find_column
+from spatialrr._errors import InputError
+from spatialrr._io.tables import grid
+from spatialrr._io.tables.frames import number_text
+from spatialrr._io.tables.raw import Dialect, RawTable
+
+
+def read_workbook(data: bytes, name: str, sheet: str | None, flag: str) -> RawTable:
+    """Read the named sheet, or the only one that holds a table."""
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            # It warns of styles and extensions that it drops, none of which hold values.
+            warnings.simplefilter("ignore")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = {one.title: one for one in book.worksheets}
+            title = _choose(sheets, name, sheet, flag)
+            rows = _rows(sheets[title], None)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(
+            f"{name} cannot be read as an .xlsx workbook ({error}). Save it as .xlsx or CSV."
+        ) from None
+    place = f"{name}, sheet {quote(title)}" if len(sheets) > 1 else name
+    table = grid.from_rows(rows, range(1, len(rows) + 1), place, "row")
+    return replace(table, dialect=Dialect("workbook"))
+
+
+def _choose(sheets: dict[str, Any], name: str, wanted: str | None, flag: str) -> str:
+    titles = list(sheets)
+    if wanted is not None:
+        if found := find_column(wanted, titles):
+            return found
+        if wanted in map(str, range(1, len(titles) + 1)):
+            return titles[int(wanted) - 1]
+        raise InputError(
+            f"{name} has no sheet {quote(wanted)}. Give {flag} one of "
+            f"{listing(titles, 20, quoted=True)}."
+        )
+    if len(titles) == 1:
+        return titles[0]
+    heads = {title: _rows(sheets[title], 50) for title in titles}
+    tables = [t for t in titles if sum(len(grid.filled(row)) > 1 for row in heads[t]) > 1]
+    likely = [t for t in tables if max(map(grid.known_names, heads[t])) > 0] or tables or titles
+    if len(likely) > 1:
+        raise InputError(
+            f"{name} has tables on the sheets {listing(likely, 20, quoted=True)}. "
+            f"Choose one with {flag}."
+        )
+    return likely[0]
+
+
+def _rows(sheet: Any, most: int | None) -> list[list[str]]:
+    # Some programs state a wrong size, which would cut the sheet short.
+    sheet.reset_dimensions()
+    rows = []
+    for values in itertools.islice(sheet.iter_rows(values_only=True), most):
+        row = [_text(value) for value in values]
+        while row and not row[-1]:
+            row.pop()
+        rows.append(row)
+        limits.check_limit(len(rows), 2**20, "rows", f"Sheet {quote(sheet.title)}")
+    return rows
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.date().isoformat()
+    if isinstance(value, float):
+        return number_text(value)
+    return "" if value is None else str(value)

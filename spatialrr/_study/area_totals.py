@@ -1,0 +1,179 @@
+"""Rows that stand for several areas: `Total`, a state among its counties."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._arrays import Bools, Floats, Ints, Texts
+from spatialrr._data.columns import Column, distinct, positions, texts
+from spatialrr._data.ids import fits, name_key
+from spatialrr._data.phrases import quote
+from spatialrr._data.us import state_code
+from spatialrr._data.words import is_fips, is_place, plain
+from spatialrr._study.request import Account
+from spatialrr._study.rows import Rows
+
+_NATION = ("united states", "us", "usa", "u s", "united states of america", "0", "00", "00000")
+_ROUNDING = 0.002  # published populations are rounded, and their totals separately
+
+
+def members_by_label(totals: Rows, attributes: dict[str, Texts]) -> tuple[Column, list[Ints]]:
+    """Number the rows labelled as totals by what they cover: all areas, or one state's."""
+    if not len(totals):
+        return Column(np.zeros(0, np.int32), texts([])), []
+    names = [name for name in attributes if is_place(name) or name == next(iter(attributes))]
+    codes, first = distinct([totals.columns[name] for name in names], len(totals))
+    size = len(next(iter(attributes.values())))
+    labels, members = texts(["Total"] * len(first)), [np.arange(size)] * len(first)
+    for name in names:
+        stated = totals.columns[name].take(first).values()
+        inside = _groups(attributes[name])
+        for at, value in enumerate(stated):
+            if value and value in inside and len(inside[value]) < len(members[at]):
+                labels[at], members[at] = f"Total of {value}", inside[value]
+    return Column(codes, labels), members
+
+
+def _groups(values: Texts) -> dict[str, Ints]:
+    return pd.Series(values).groupby(values, sort=False).indices
+
+
+class _Sizes:
+    """Each area's people and cases, by which a total is known."""
+
+    def __init__(self, rows: Rows) -> None:
+        def by_area(values: Floats | None) -> Floats | None:
+            if values is None:
+                return None
+            known = np.nan_to_num(values) if np.isnan(values).any() else values
+            return np.bincount(rows.area.codes, known, len(rows.area.labels))
+
+        self.cases, self.slack = by_area(rows.cases), by_area(rows.spread)
+        people = by_area(rows.population)
+        self.size: Floats = self.cases if people is None else people  # type: ignore[assignment]
+        self.has_people = people is not None
+
+    def equals(self, at: int, others: Ints) -> bool:
+        whole, parts = self.size[at], self.size[others].sum()
+        if not whole or (self.has_people and abs(whole - parts) > _ROUNDING * whole):
+            return False
+        if self.cases is None:
+            return True
+        slack = 0 if self.slack is None else self.slack[others].sum() + self.slack[at]
+        # A total may hold a few cases whose county is not known.
+        extra = 0.02 * self.cases[at] * self.has_people
+        return bool(
+            -slack - 1e-6 <= self.cases[at] - self.cases[others].sum() <= slack + extra + 1e-6
+        )
+
+    def holds(self, at: int, others: Ints) -> bool:
+        return bool(self.size[at] >= (1 - 10 * _ROUNDING) * self.size[others].sum())
+
+
+def find_totals(
+    rows: Rows,
+    column: str,
+    attributes: dict[str, Texts],
+    uppers: list[str],
+    in_layer: Callable[[Texts], Bools] | None,
+    account: Account,
+) -> dict[int, Ints]:
+    """The areas whose rows are the sums of others', and those others."""
+    ids = rows.area.labels
+    if rows.listed or len(ids) < 3:
+        return {}
+    sizes, found = _Sizes(rows), {}
+    real = np.ones(len(ids), bool)
+
+    def off_map(at: int) -> bool:
+        return in_layer is not None and not in_layer(ids[at : at + 1])[0]
+
+    for at, others in _states_by_code(ids):
+        sure = is_fips(column) or off_map(at)
+        if (sure and sizes.holds(at, others)) or (len(others) > 1 and sizes.equals(at, others)):
+            found[at], real[at] = others, False
+    found |= _by_prefix(ids, real, sizes)
+    names = [values for name, values in attributes.items() if name not in uppers and is_place(name)]
+    for region in (*(attributes[name] for name in uppers), None):
+        inside = {"": np.arange(len(ids))} if region is None else _groups(region)
+        for value, units in inside.items():
+            units = units[real[units]]
+            at = int(units[sizes.size[units].argmax()]) if len(units) > 1 else -1
+            others = units[units != at]
+            if at < 0 or not sizes.holds(at, others):
+                continue
+            called = [ids[at], *(values[at] for values in names)]
+            named = _is_region(called, value, ids[others])
+            equal = len(others) > 1 and sizes.equals(at, others)
+            on_map = in_layer is not None and not off_map(at)
+            if (
+                named
+                and (
+                    off_map(at)
+                    or any(plain(one) in _NATION[:5] for one in called)
+                    and not on_map
+                    and region is None
+                    and any(map(state_code, ids[others[:5]]))
+                )
+            ) or (
+                equal
+                and not on_map
+                and (named or off_map(at) or (len(others) > 2 and sizes.has_people))
+            ):
+                found[at], real[at] = others, False
+            elif equal and not on_map:
+                account.warnings.append(
+                    f"{rows.name}: the area {quote(ids[at])} equals the sum of {len(others)} others. "
+                    f'If it is their total, drop it with --where "area!={ids[at]}".'
+                )
+    return found
+
+
+def _is_region(names: list[str], region: str, others: Texts) -> bool:
+    """Whether an area is called as its state is, or as a state or the nation among lesser areas."""
+    if region and name_key(texts([region]))[0] in name_key(texts(names)):
+        return True
+    if any(plain(name) in _NATION for name in names):
+        return True
+    states = [name for name in names if not name.isdigit() and len(name) > 2 and state_code(name)]
+    return bool(states) and np.mean([bool(state_code(one)) for one in others[:100]]) < 0.5
+
+
+def _states_by_code(ids: Texts) -> Iterator[tuple[int, Ints]]:
+    """Among counties' FIPS codes, 42000 and 42 are Pennsylvania."""
+    if len(ids) > 10_000 or not (digits := fits(ids, r"\d{1,5}")).any():
+        return
+    numbers = np.where(digits, ids, "-1").astype(int)
+    counties = (numbers > 1000) & (numbers % 1000 > 0)
+    for at in np.flatnonzero((numbers >= 0) & ((numbers < 79) | (numbers % 1000 == 0))):
+        state = numbers[at] if numbers[at] < 79 else numbers[at] // 1000
+        others = np.flatnonzero(counties & ((numbers // 1000 == state) | (state == 0)))
+        if len(others) and (state == 0 or state_code(str(state))):
+            yield int(at), others
+
+
+def _by_prefix(ids: Texts, real: Bools, sizes: _Sizes) -> dict[int, Ints]:
+    """Codes that nest, as DE, DE1 and DE11 do. Those found are cleared in `real`."""
+    text = pd.Series(ids, dtype="string[pyarrow]")
+    lengths = text.str.len().to_numpy(int)
+    found = {}
+    for length in np.unique(lengths)[-2::-1][:20]:
+        short = np.flatnonzero((lengths == length) & real)
+        longer = np.flatnonzero((lengths > length) & real)
+        owner = positions(text.iloc[longer].str.slice(0, length).to_numpy(object), ids[short])
+        longer, owner = longer[owner >= 0], owner[owner >= 0]
+        sums = np.bincount(owner, sizes.size[longer], len(short))
+        close = np.abs(sums - sizes.size[short]) <= (_ROUNDING if sizes.has_people else 0.5) * sums
+        # Among ids 1, 2, ... 10, 11 a few sums agree by chance; in a hierarchy most do.
+        if close[sums > 0].sum() * 2 <= (sums > 0).sum():
+            continue
+        inside = _groups(owner[close[owner]])  # type: ignore[arg-type]
+        members = {int(short[k]): longer[close[owner]][at] for k, at in inside.items()}  # type: ignore[index]
+        members = {at: others for at, others in members.items() if sizes.equals(at, others)}
+        if any(len(others) > 1 for others in members.values()):
+            found |= members
+            real[list(members)] = False
+    return found

@@ -1,0 +1,252 @@
+"""Enter the rows in a ledger: cases by group, and each set of people once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spatialrr._arrays import Bools, Floats, Ints, Texts
+from spatialrr._data import limits, words
+from spatialrr._data.columns import Column, combine, distinct, first_rows, texts
+from spatialrr._data.ledger import Entries, Ledger
+from spatialrr._data.phrases import listing, quote, some
+from spatialrr._errors import InputError
+from spatialrr._study.cells import AgeGroups
+from spatialrr._study.groups import about
+from spatialrr._study.request import Account
+from spatialrr._study.rows import Rows, recode, where_label
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Age groups, each split by the values of --adjust-for."""
+
+    ages: AgeGroups
+    adjusted: dict[str, Texts]
+
+    @property
+    def levels(self) -> int:
+        return int(np.prod([len(labels) for labels in self.adjusted.values()]))
+
+    @property
+    def count(self) -> int:
+        return len(self.ages.weights) * self.levels
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        labels = self.ages.labels
+        for values in self.adjusted.values():
+            labels = [f"{label}, {value}" for label in labels for value in values]
+        return tuple(labels)
+
+    def position(self, rows: Rows, area_of: Ints) -> Ints:
+        position = (area_of * self.count)[rows.area.codes]
+        cell = self.ages.of(rows.age)[rows.age.codes]
+        for name, labels in self.adjusted.items():
+            cell = cell * len(labels) + recode(rows.columns[name], labels).codes
+        position += cell
+        return position
+
+    def width(self, rows: Rows) -> Ints:
+        ages = np.bincount(self.ages.of(rows.age), minlength=len(self.ages.weights))
+        return np.repeat(ages, self.levels)
+
+
+@dataclass(frozen=True)
+class Books:
+    ledger: Ledger
+    groups: dict[str, Column]  # a row a group
+
+
+def adjusted_levels(cases: Rows, people: Rows, names: Sequence[str]) -> dict[str, Texts]:
+    found = {}
+    for name in names:
+        if name in cases.kinds or name not in people.columns or name in cases.unaddable:
+            raise InputError(
+                f"--adjust-for needs a population for each value of {quote(name)}, and "
+                f"{people.name} has one for them all. Adjust for a column such as sex or race."
+            )
+        labels = people.columns[name].labels[people.levels(name)]
+        found[name] = texts(
+            sorted((one for one in labels if not words.is_unknown(one)), key=words.natural_key)
+        )
+        if not len(found[name]):
+            raise InputError(
+                f"--adjust-for: the column {quote(name)} has no known value. Choose another."
+            )
+    return found
+
+
+def known_levels(rows: Rows, cells: Cells, account: Account | None) -> Rows:
+    """Leave out the rows that --adjust-for has no cell for."""
+    for name, labels in cells.adjusted.items():
+        known = recode(rows.columns[name], labels).codes >= 0
+        lost = rows.take(~known).in_use()
+        if account and len(lost) and lost.cases is not None:
+            count = float(
+                np.nansum(lost.cases if lost.spread is None else lost.cases[np.isnan(lost.spread)])
+            )
+            account.warnings.append(
+                f"{rows.name}: left out {some(count, 'case')} of unknown {quote(name)}."
+            )
+        rows = rows.take(known)
+    return rows
+
+
+def keep_books(
+    cases: Rows, people: Rows | None, cells: Cells, area_of: Ints, areas: int, account: Account
+) -> Books:
+    """`people` is None where the rows of cases hold their own populations."""
+    names = [
+        name for name in cases.columns if name not in cases.parts and name not in cells.adjusted
+    ]
+    kinds = [name for name in names if name in cases.kinds]
+    splits = [name for name in names if name not in cases.kinds]
+    inline = people is None
+    if people is None:
+        people, cases = _people_once(cases), cases.in_use()
+    both = {
+        name: people.columns[name]
+        if inline and cases is people
+        else _stack(people.columns[name], cases.columns[name])
+        for name in splits
+    }
+    same = inline and cases is people
+    set_of, first = distinct(both.values(), len(people) + (0 if same else len(cases)))
+    sets = {name: column.take(first) for name, column in both.items()}
+    theirs, ours = set_of[: len(people)], set_of if same else set_of[len(people) :]
+    kind_of, first = distinct((cases.columns[name] for name in kinds), len(cases))
+    count, sorts = int(set_of.max()) + 1, max(len(first), 1)
+    limits.check_limit(
+        count * sorts, limits.GROUPS, "combinations of its columns' values", cases.name
+    )
+    people_of, sort_of = np.divmod(np.arange(count * sorts), sorts)
+    groups = {name: column.take(people_of) for name, column in sets.items()}
+    groups |= {name: cases.columns[name].take(first).take(sort_of) for name in kinds}
+    group = ours * sorts + kind_of if sorts > 1 else ours
+    if inline and kinds:
+        real = _real_groups(
+            cases, groups, group, np.bincount(theirs, minlength=count)[people_of], sort_of, account
+        )
+        groups = {name: column.take(real) for name, column in groups.items()}
+        group, people_of = (np.cumsum(real) - 1)[group], people_of[real]
+
+    optional = np.zeros(count, bool)
+    for name, column in sets.items():
+        if about(cases, name) != "year":
+            optional |= where_label(column, words.is_unknown)[column.codes]
+    assert people.population is not None and cases.cases is not None
+    position = cells.position(people, area_of)
+    population = people.population
+    share = _shares(people, theirs, count, area_of, optional)
+    if optional.any():
+        peopled = np.bincount(theirs, population > 0, count) > 0
+        population = np.where((optional & ~peopled)[theirs], 0, population)
+    at = position if same else cells.position(cases, area_of)
+    expected = ~optional & (np.bincount(theirs, minlength=count) > 0)
+    if not inline:
+        # Cases whose own people have no row make the cell's population unknown.
+        size = areas * cells.count
+        lost = (
+            ~optional[ours]
+            & (cases.cases != 0)
+            & ~np.isin(ours * size + at, theirs * size + position)
+        )
+        if lost.any():
+            share = np.concatenate(
+                [np.ones(len(theirs)) if share is None else share, np.zeros(lost.sum())]
+            )
+            theirs, position = (
+                np.concatenate([theirs, ours[lost]]),
+                np.concatenate([position, at[lost]]),
+            )
+            population = np.concatenate([population, np.full(lost.sum(), np.nan)])
+    hides = cases.table.dialect.hides_suppressed
+    spread = cases.spread if cases.spread is not None and not np.isnan(cases.spread).all() else None
+    case_share = (
+        _shares(cases, group, len(people_of), area_of, optional[people_of]) if hides else None
+    )
+    entries = Entries.sort(group, len(people_of), at, cases.cases, case_share, spread)
+    held = Entries.sort(theirs, count, position, population, share)
+    if same and held.position is not entries.position:
+        held = replace(held, position=entries.position)
+    ledger = Ledger(areas, entries, held, people_of, expected, cells.width(people), hides)
+    return Books(ledger, {name: groups[name] for name in names})
+
+
+def _stack(first: Column, second: Column) -> Column:
+    labels = texts(dict.fromkeys([*first.labels, *second.labels]))
+    return Column(np.concatenate([first.codes, recode(second, labels).codes]), labels)
+
+
+def _people_once(rows: Rows) -> Rows:
+    """One row for the people whom several causes' rows repeat."""
+    if not rows.kinds:
+        return rows
+    assert rows.population is not None
+    codes, size = rows.key(without=rows.kinds)
+    population = np.full(size, np.nan)
+    known = np.flatnonzero(~np.isnan(rows.population))
+    population[codes[known]] = 0
+    known = known[rows.population[known] > 0]
+    population[codes[known]] = rows.population[known]
+    if (
+        wrong := np.abs(population[codes[known]] - rows.population[known])
+        > 1e-9 * rows.population[known]
+    ).any():
+        raise InputError(
+            f"{rows.place(known[wrong.argmax()])}: the population is not the same for every value of "
+            f"{listing(sorted(rows.kinds), quoted=True)}, which are to share it. Correct it, or leave out --same-people."
+        )
+    first = first_rows(codes, size)
+    return replace(rows.take(first[first >= 0]), population=population[first >= 0], counted=None)
+
+
+def _real_groups(
+    cases: Rows,
+    groups: dict[str, Column],
+    group: Ints,
+    possible: Ints,
+    sort_of: Ints,
+    account: Account,
+) -> Bools:
+    """A cause with no rows has no cases; but one listed in full for one sex only is that sex's."""
+    real = np.ones(len(possible), bool)
+    held = np.bincount(group, minlength=len(possible))
+    for name, column in groups.items():
+        topic = about(cases, name)
+        if topic not in ("sex", "year") or cases.table.dialect.hides_suppressed:
+            continue
+        pair = sort_of * len(column.labels) + column.codes
+        absent = (np.bincount(pair, held) == 0)[pair]
+        full = (np.bincount(sort_of, held) >= 0.9 * np.bincount(sort_of, possible * ~absent))[
+            sort_of
+        ]
+        if (absent & full).any():
+            which = listing(sorted(set(column.values()[absent & full])))
+            start = f"{cases.name}: some values of {listing(sorted(cases.kinds), quoted=True)} have no rows for {which}"
+            if topic == "sex":
+                real &= ~(absent & full)
+                account.remarks.append(f"{start}, and their rates are of the other sex alone.")
+            else:
+                account.warnings.append(f"{start}, which count as years with no cases.")
+    return real
+
+
+def _shares(rows: Rows, group: Ints, groups: int, area_of: Ints, optional: Bools) -> Floats | None:
+    """Where an area has several parts, each part's row is a share of the one row expected."""
+    share = None
+    units = area_of[area_of >= 0]
+    if rows.parts or len(units) > units.max(initial=0) + 1:
+        sets = Column(group, np.empty(groups, object))
+        area = Column(area_of[rows.area.codes], np.empty(int(units.max()) + 1, object))
+        first = distinct(
+            [sets, rows.area, *(rows.columns[name] for name in rows.parts)], len(rows)
+        )[1]
+        codes, size = combine([sets, area], len(rows))
+        share = 1 / np.bincount(codes[first], minlength=size)[codes]
+    if optional.any():
+        share = ~optional[group] * (1.0 if share is None else share)
+    return share
