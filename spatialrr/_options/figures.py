@@ -1,10 +1,10 @@
 """The figures that each command can draw, the default first."""
 
 FIGURES = {
-    "ratios": ("map", "verdicts", "variogram", "micromap", "funnel", "variance"),
+    "ratios": ("map", "verdicts", "intervals", "variogram", "micromap", "funnel", "variance"),
     "rates": ("map", "intervals"),
     "compare": ("intervals", "map"),
-    "trends": ("trends", "map"),
+    "trends": ("trends", "map", "intervals"),
     "variogram": ("variogram",),
     "simulate": ("simulation",),
 }

@@ -1,0 +1,220 @@
+"""The page that a figure is drawn on: its panels, title, legend and footnote, and its file."""
+
+from __future__ import annotations
+
+import functools
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from spatialrr._errors import InputError
+from spatialrr._views.colours import FAINT, GRID, INK
+from spatialrr._views.measure import shortened, stratum_label
+
+if TYPE_CHECKING:
+    from spatialrr._analyses.result import Part, Result
+
+WIDTH = 7.2  # inches: two columns of a journal
+MOST_PANELS = 36
+_DPI = 200
+# For names in scripts that matplotlib's own font lacks.
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Nirmala UI",
+    "Hiragino Sans",
+    "Arial Unicode MS",
+    "WenQuanYi Zen Hei",
+)
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a "$" in a name is a dollar sign
+    "text.usetex": False,
+    "text.color": INK,
+    "font.size": 9,
+    "figure.facecolor": "white",
+    "axes.facecolor": "white",
+    "axes.edgecolor": FAINT,
+    "axes.linewidth": 0.6,
+    "axes.labelcolor": INK,
+    "axes.labelsize": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
+    "grid.color": GRID,
+    "grid.linewidth": 0.6,
+    "hatch.linewidth": 0.45,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.title_fontsize": 8.5,
+    **{
+        f"{axis}tick.{name}": value
+        for axis in "xy"
+        for name, value in (
+            ("labelsize", 8),
+            ("color", FAINT),
+            ("labelcolor", INK),
+            ("major.width", 0.6),
+        )
+    },
+}
+
+
+def house_style() -> AbstractContextManager[Any]:
+    families = [*mpl.rcParams["font.family"], *_installed_fallbacks()]
+    style: dict[Any, Any] = {**_STYLE, "font.family": families}
+    return mpl.rc_context(style)
+
+
+@functools.cache
+def _installed_fallbacks() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return [name for name in _FALLBACK_FONTS if name in installed]
+
+
+def write(
+    figure: Any, target: Path | IO[bytes], suffix: str | None = None, dpi: int = _DPI
+) -> None:
+    """The same figure gives the same bytes. A PDF embeds TrueType, as journals ask."""
+    kind = (suffix or Path(str(target)).suffix).lower().lstrip(".")
+    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
+    with house_style(), mpl.rc_context({"svg.hashsalt": "spatialrr", "pdf.fonttype": 42}):
+        figure.savefig(
+            target, format=kind, dpi=dpi, bbox_inches="tight", metadata=undated.get(kind)
+        )
+
+
+class Canvas:
+    """A new figure, or the caller's axes."""
+
+    figure: Any
+
+    def __init__(
+        self,
+        kind: str,
+        ax: Any = None,
+        title: str | None = None,
+        areas: str | Iterable[Any] | None = None,
+        *,
+        shown: bool = False,
+        small: bool = False,
+    ) -> None:
+        if ax is not None and not hasattr(ax, "transData"):
+            raise InputError(f"ax= is a {type(ax).__name__}. Give one matplotlib Axes.")
+        self.kind = kind
+        self.axes: list[Any] = []
+        self.small = small  # for the report, which has its own headings and a narrow column
+        if isinstance(areas, str) or (areas is not None and not isinstance(areas, Iterable)):
+            areas = [areas]
+        self.areas = None if areas is None else [str(one) for one in areas]
+        self._given, self._shown, self._title = ax, shown, "" if small else title
+
+    def panels(
+        self, size: tuple[float, float], rows: int = 1, columns: int = 1, **more: Any
+    ) -> list[Any]:
+        if self._given is not None:
+            if rows * columns > 1:
+                raise InputError(
+                    f'This "{self.kind}" figure has several panels, so it takes no ax=. Leave that '
+                    "out, or draw one stratum from result.strata."
+                )
+            self.figure, self.axes = self._given.figure.figure, [self._given]
+            return self.axes
+        if self._shown:
+            from matplotlib import pyplot
+
+            self.figure = pyplot.figure(figsize=size, layout="constrained")
+        else:
+            self.figure = Figure(figsize=size, layout="constrained")
+        self.figure.get_layout_engine().set(w_pad=0.08, h_pad=0.06)
+        self.axes = list(self.figure.subplots(rows, columns, squeeze=False, **more).ravel())
+        return self.axes
+
+    def grid(
+        self, titles: Sequence[str], aspect: float, extra: tuple[float, float], **more: Any
+    ) -> list[Any]:
+        """Small multiples of this height-to-width ratio, with `extra` inches for what they share."""
+        count = len(titles)
+        columns = min(count, max(round(math.sqrt(count * aspect * 1.1)), 1), 6)
+        rows = math.ceil(count / columns)
+        columns = math.ceil(count / rows)
+        across = min(max((WIDTH + 0.8 - extra[0]) / columns, 1.9), max(3.4 / aspect, 1.9), 5)
+        size = (max(across * columns + extra[0], 5), (across * aspect + 0.35) * rows + extra[1])
+        axes = self.panels(size, rows, columns, **more)
+        for place, ax in enumerate(axes):
+            if place < count:
+                ax.set_title(shortened(titles[place], int(across * 11.5)))
+            else:
+                axes[place - columns].xaxis.set_tick_params(labelbottom=True)
+                ax.remove()
+        self.axes = axes[:count]
+        return self.axes
+
+    def strata(
+        self, result: Result, aspect: float, extra: tuple[float, float], **more: Any
+    ) -> list[Any]:
+        if len(result._parts) > MOST_PANELS:
+            raise _too_many(result, f'"{self.kind}" shows up to {MOST_PANELS} strata')
+        return self.grid([stratum_label(part) for part in result._parts], aspect, extra, **more)
+
+    def only_part(self, result: Result) -> Part:
+        if len(result._parts) > 1:
+            raise _too_many(result, f'"{self.kind}" shows one stratum')
+        return result._parts[0]
+
+    def legend(self, handles: Sequence[Any], title: str | None = None) -> None:
+        """To the right of the panels."""
+        style: dict[str, Any] = {"handles": handles, "title": title, "alignment": "left"}
+        if len(self.axes) == 1:
+            self.axes[0].legend(loc="center left", bbox_to_anchor=(1.01, 0.5), **style)
+        else:
+            self.figure.legend(loc="outside right center", **style)
+
+    def finish(self, result: Result, title: str, notes: Iterable[str] = ()) -> None:
+        """Add the title, unless the caller gave one, and the footnote."""
+        if len(result._parts) == 1 and result._parts[0].key:
+            title += f" ({shortened(stratum_label(result._parts[0]), 60)})"
+        title = title if self._title is None else self._title
+        note, width = " ".join(filter(None, notes)), self.figure.get_figwidth()
+        small: dict[str, Any] = {"fontsize": 7.5, "color": FAINT}
+        if self._given is not None:
+            ax = self._given
+            width = ax.bbox.width / self.figure.dpi
+            ax.set_title(_wrapped(title, width, 10), fontsize=10)
+            below = ax.xaxis.label if ax.axison and ax.get_xlabel() else ax
+            where = {"xytext": (0, -5), "xycoords": (ax, below), "textcoords": "offset points"}
+            ax.annotate(_wrapped(note, width, 7.5), (0, 0), va="top", **where, **small)
+            return
+        margin = 0.1 / width
+        lines = [_wrapped(title, width - 0.6, 11), _wrapped(note, width - 0.2, 7.5)]
+        # The page grows with its text, so that the panels keep their size.
+        more = 0.18 * len(lines[0].splitlines()) + 0.125 * len(lines[1].splitlines())
+        self.figure.set_figheight(self.figure.get_figheight() + more)
+        if title:
+            self.figure.suptitle(lines[0], x=margin, ha="left", fontsize=11, fontweight="bold")
+        if note:
+            self.figure.supxlabel(lines[1], x=margin, ha="left", **small)
+
+
+def _wrapped(text: str, inches: float, points: float) -> str:
+    letters = max(int(inches * 72 / (0.56 * points)), 12)
+    return "\n".join(textwrap.fill(line, letters) for line in text.splitlines())
+
+
+def _too_many(result: Result, limit: str) -> InputError:
+    first = next(iter(result.strata))
+    return InputError(
+        f"{limit}, and this result has {len(result._parts):,}. Draw one with "
+        f"result.strata[{first!r}].plot(...), or narrow the run with --where."
+    )

@@ -1,0 +1,135 @@
+"""The funnel plot: ratios against their precision, inside the limits of chance."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.ticker import NullLocator
+from scipy import special
+
+from spatialrr._arrays import Floats
+from spatialrr._errors import InputError
+from spatialrr._stats.quantiles import divide
+from spatialrr._views import axis
+from spatialrr._views import measure as words
+from spatialrr._views.colours import FAINT, INK, VERDICT_COLOURS
+from spatialrr._views.figures import marks
+from spatialrr._views.figures.canvas import WIDTH, Canvas
+
+if TYPE_CHECKING:
+    from spatialrr._analyses.result import Part, Result
+
+_OUTER = 0.998
+_NAMES = {"higher": "Clearly higher", "unclear": "Unclear", "lower": "Clearly lower"}
+_SHAPES = {"higher": "^", "unclear": "o", "lower": "v"}
+
+
+def precision(part: Part) -> Floats:
+    """The expected count of a plain Poisson ratio that is as precise as each area's.
+
+    That ratio has a log variance of 1 / (ratio × expected). The variance is the larger of the two
+    that a verdict needs, so that the funnel and the verdicts tell one story.
+    """
+    independent, overlap, total, ratio = (
+        words.numbers(part, name) for name in ("v_indep", "v_overlap", "v_total", "ratio")
+    )
+    return divide(1, np.maximum(total, independent + overlap) * ratio)
+
+
+def limits(level: float, least: float, most: float) -> list[tuple[Floats, Floats]]:
+    """The upper and lower curves: where an exact Poisson limit for the ratio just reaches 1."""
+    tail = (1 - level) / 2
+    cases = np.geomspace(max(min(least, 1) / 100, 0.02), most * 3 + 30, 300)
+    curves = special.gammaincinv(cases, tail), special.gammainccinv(cases + 1, tail)
+    return [(expected, divide(cases, expected)) for expected in curves]
+
+
+def draw(result: Result, canvas: Canvas) -> None:
+    run, parts = result._run, result._parts
+    xs = [precision(part) for part in parts]
+    every = np.concatenate(xs)
+    drawn = np.isfinite(every)
+    if not drawn.any():
+        raise InputError("No area has a ratio with a variance, so there is no funnel to draw.")
+    alone = len(parts) == 1
+    named = (
+        None
+        if canvas.areas is None
+        else marks.chosen_rows(run, canvas.only_part(result), canvas.areas)
+    )
+    axes = (
+        canvas.panels((WIDTH, 4.2))
+        if alone
+        else canvas.strata(result, 0.8, (2, 0.5), sharex=True, sharey=True)
+    )
+    across = every[drawn].min() / 1.3, every[drawn].max() * 1.3
+    ratios = np.concatenate([words.numbers(part, "ratio") for part in parts])[drawn]
+    swing = np.exp(np.array([-3.3, 3.3]) / np.sqrt(np.median(every[drawn]) + 9))
+    up = axis.reach(np.append(ratios, swing), np.empty(0), 1, True)
+    levels = {run.settings["level"]: (0, (4, 2)), _OUTER: (0, (1, 1.5))}
+    for ax, part, x in zip(axes, parts, xs, strict=True):
+        marks.value_axis(ax, "y", up, True)
+        _count_axis(ax, across, 7 if alone else 4)
+        ax.axhline(1, color=INK, linewidth=0.8)
+        for level, dashes in levels.items():
+            for curve in limits(level, *across):
+                ax.plot(*curve, color=FAINT, linewidth=0.9, linestyle=dashes, zorder=3)
+        ratio, verdict = words.numbers(part, "ratio"), words.verdicts(part)
+        size = np.clip(220 / np.sqrt(len(x)), 3, 30) * (1 if alone else 0.45)
+        for word in ("unclear", "lower", "higher"):
+            on = np.isfinite(x) & (verdict == word)
+            ax.scatter(
+                x[on], ratio[on], size, VERDICT_COLOURS[word], _SHAPES[word], lw=0, alpha=0.8
+            )
+        if alone or ax.xaxis.get_tick_params().get("labelbottom", True):
+            ax.set_xlabel("Precision, as expected cases (log scale)" if alone else "Precision")
+        if alone or ax.get_subplotspec().is_first_col():
+            ax.set_ylabel("Rate ratio (log scale)" if alone else "Rate ratio")
+    handles = [
+        marks.key(name, VERDICT_COLOURS[word], _SHAPES[word]) for word, name in _NAMES.items()
+    ]
+    handles += [
+        marks.key(f"{100 * level:.6g}% limits", FAINT, "", linestyle=dashes, linewidth=0.9)
+        for level, dashes in levels.items()
+    ]
+    canvas.legend(handles)
+    notes = [
+        "Precision is the expected count of a plain Poisson ratio with the same variance.",
+        "The limits are approximate: the verdicts come from each area's own intervals.",
+    ]
+    if not drawn.all():
+        notes.append(
+            f"Not drawn: {words.counted(int((~drawn).sum()), 'row')} with no cases or no variance."
+        )
+    canvas.finish(result, "Rate ratios against the scatter that chance would give", notes)
+    if alone:
+        part, x = parts[0], xs[0]
+        ratio = words.numbers(part, "ratio")
+        if named is None:
+            far = np.nan_to_num(np.abs(ratio - 1) * np.sqrt(x))
+            named = np.argsort(-far, kind="stable")[:8]
+            named = named[words.is_clear(part)[named] | (len(x) <= 8)]
+        named = named[np.isfinite(x[named])]
+        marks.label_points(
+            axes[0], np.column_stack([x, ratio])[named], list(words.row_labels(run, part)[named])
+        )
+
+
+def _count_axis(ax: Any, reach: tuple[float, float], most: int) -> None:
+    ax.set(xscale="log", xlim=reach)
+    decades = np.arange(np.floor(np.log10(reach[0])), np.log10(reach[1]) + 1)
+    for powers, steps in (
+        (decades, (1, 1.5, 2, 3, 5, 7)),
+        (decades, (1, 2, 5)),
+        (decades, (1, 3)),
+        (decades, (1,)),
+        (decades[::2], (1,)),
+        (decades[::3], (1,)),
+    ):
+        ticks = np.outer(10**powers, steps).ravel()
+        ticks = ticks[(ticks >= reach[0]) & (ticks <= reach[1])]
+        if len(ticks) <= most:
+            break
+    ax.set_xticks(ticks, [f"{tick:,.10g}" for tick in ticks])
+    ax.xaxis.set_minor_locator(NullLocator())

@@ -1,0 +1,142 @@
+"""Marks that several figures use: axes of values, rows of areas, intervals and free labels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import NullLocator
+
+from spatialrr._arrays import Floats, Ints, Texts
+from spatialrr._errors import InputError
+from spatialrr._views import axis
+from spatialrr._views.colours import FAINT, INK
+from spatialrr._views.measure import counted, shortened
+
+if TYPE_CHECKING:
+    from spatialrr._analyses.result import Part, Run
+
+MOST_NAMED_ROWS = 105
+ROW_INCHES = 0.15
+_AROUND = ((5, 0), (-5, 0), (0, 5), (0, -5), (5, 6), (-5, 6), (5, -6), (-5, -6))
+
+
+def value_axis(ax: Any, which: str, reach: tuple[float, float], log: bool) -> None:
+    """With plain numbers as ticks, also on a log scale."""
+    ax.set(**{f"{which}scale": "log" if log else "linear", f"{which}lim": reach})
+    line = getattr(ax, f"{which}axis")
+    line.set_ticks(*axis.ticks(*reach, log))
+    line.set_minor_locator(NullLocator())
+    ax.grid(True, axis=which)
+
+
+def name_rows(ax: Any, labels: Texts, y: Floats, unnamed: str = "") -> None:
+    """Rows from the top down. Where there is no room for their names, `unnamed` describes them."""
+    pad = max(0.8, len(y) / 100)
+    ax.set_ylim(y.max() + pad, y.min() - pad)
+    points = ax.bbox.height / ax.figure.dpi * 72 / (np.ptp(y) + 2 * pad)
+    if len(labels) <= MOST_NAMED_ROWS and points > 7:
+        ax.set_yticks(y, [shortened(label, 28) for label in labels], fontsize=7.5)
+    else:
+        ax.set_yticks([])
+        ax.set_ylabel(f"{len(labels):,} {unnamed}")
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+
+
+def rows_height(count: int) -> float:
+    return 5.0 if count > MOST_NAMED_ROWS else count * (ROW_INCHES + 0.8 / (count + 4)) + 0.3
+
+
+def bars(ax: Any, y: Floats, lo: Floats, hi: Floats, colours: Any, width: float) -> bool:
+    """Intervals within the axes' limits. Says whether any runs past them, shown by an arrowhead."""
+    left, right = ax.get_xlim()
+    colours = np.broadcast_to(np.array(colours, dtype=object), y.shape)
+    ok = ~np.isnan(lo + 0 * y) & ~np.isnan(hi)
+    ends = lo.clip(left, right)[ok], hi.clip(left, right)[ok]
+    ax.hlines(
+        y[ok], *ends, colors=list(colours[ok]) or INK, linewidth=width, zorder=2 + 1 / width / 100
+    )
+    if len(y) > MOST_NAMED_ROWS:
+        return False
+    for past, edge, marker in ((ok & (lo < left), left, 4), (ok & (hi > right), right, 5)):
+        where = np.full(past.sum(), edge), y[past]
+        ax.scatter(
+            *where, s=14, c=list(colours[past]), marker=marker, lw=0, clip_on=False, zorder=3
+        )
+    return bool((ok & ((lo < left) | (hi > right))).any())
+
+
+def key(label: str, colour: str, marker: str = "o", **style: Any) -> Line2D:
+    """A legend's entry: a marker, or with marker="" a line."""
+    style = {"linestyle": "" if marker else "-", "markersize": 5, **style}
+    return Line2D([], [], color=colour, marker=marker, label=label, **style)
+
+
+def legend_above(ax: Any, handles: Sequence[Any], columns: int = 3) -> None:
+    where = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+    ax.legend(handles=handles, ncols=columns, columnspacing=1.2, handlelength=1.5, **where)
+
+
+def chosen_rows(run: Run, part: Part, wanted: Sequence[str] | None) -> Ints:
+    """The rows of the areas that the caller named, by id or by name; all if there are none."""
+    if wanted is None:
+        return np.arange(len(part.table))
+    if part.rows is None or not wanted:
+        raise InputError("areas= needs a result with a row for each area, and at least one id.")
+    ids, names = (pd.Series(one[part.rows]) for one in (run.areas.ids, run.areas.names))
+    by_name = set(wanted) - set(ids)
+    if unknown := sorted(by_name - set(names)):
+        raise InputError(
+            f"areas= names {counted(len(unknown), 'area')} that this result lacks: "
+            f"{', '.join(unknown[:3])}. Give ids as in its table, such as {ids.iloc[0]!r}."
+        )
+    return np.flatnonzero(ids.isin(wanted) | names.isin(by_name))
+
+
+def with_values(rows: Ints, values: Floats, what: str) -> tuple[Ints, str]:
+    """The rows that can be drawn, from the highest value down, and a note on the others."""
+    kept = rows[~np.isnan(values[rows])]
+    if not len(kept):
+        raise InputError(f"No row has {what}, so there is nothing to draw. See the column `note`.")
+    lacking = len(rows) - len(kept)
+    note = f"Not drawn: {counted(lacking, 'row')} without {what}." if lacking else ""
+    return kept[np.argsort(-values[kept], kind="stable")], note
+
+
+def label_points(ax: Any, xy: Floats, texts: Sequence[str], *, centred: bool = False) -> None:
+    """Label the points in order, each where it is inside the axes and clear of other text.
+
+    One that finds no such place is left out. Call this last: it needs the final layout.
+    """
+    ax.figure.figure.draw_without_rendering()
+    taken = [text.get_window_extent() for text in ax.texts]
+    taken += [ax.get_legend().get_window_extent()] if ax.get_legend() else []
+    halo = [withStroke(linewidth=2, foreground="white")]
+    for point, text in zip(xy, texts, strict=True):
+        for dx, dy in ((0, 0),) * centred + _AROUND:
+            label = ax.annotate(
+                shortened(text, 24),
+                point,
+                (dx, dy),
+                textcoords="offset points",
+                ha=("center", "left", "right")[np.sign(dx)],
+                va=("center", "bottom", "top")[np.sign(dy)],
+                fontsize=7.5,
+                path_effects=halo,
+                in_layout=False,
+            )
+            box = label.get_window_extent().padded(2)
+            inside = ax.bbox.contains(box.x0, box.y0) and ax.bbox.contains(box.x1, box.y1)
+            if inside and not box.count_overlaps(taken):
+                taken.append(box)
+                break
+            label.remove()
+
+
+def say_empty(ax: Any, text: str) -> None:
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=FAINT, size=8)

@@ -1,0 +1,1 @@
+"""A layer laid out on a page, for the figures and the report alike."""

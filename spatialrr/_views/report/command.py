@@ -1,0 +1,89 @@
+"""The command, and the Python call, that repeat a run."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import subprocess
+from typing import TYPE_CHECKING, Any
+
+from spatialrr._options.commands import COMMANDS
+from spatialrr._options.declare import Option
+
+if TYPE_CHECKING:
+    from spatialrr._analyses.result import Result
+
+# They say where a run takes place, and change none of its numbers.
+_MACHINE = ("jobs", "scheduler")
+_IN_MEMORY = re.compile(r"<[A-Z]\w*>")
+
+
+def in_memory(result: Result) -> list[str]:
+    """The inputs that were objects in Python, so that a command can only hold their place."""
+    given = {name: result._run.settings[name] for name in ("counts", "shapes")}
+    given |= {one.name: value for one, value in changed(result) if one.kind == "file"}
+    return [name for name, value in given.items() if _IN_MEMORY.fullmatch(str(value))]
+
+
+def changed(result: Result) -> list[tuple[Option, Any]]:
+    """The options that are not at their defaults."""
+    settings = dict(result._run.settings)
+    if settings.get("variogram") is not None:
+        given = result._parts[0].facts.get("variogram") or {}
+        names = ("nugget", "partial_sill", "range_km", "model", "smoothness")
+        settings |= {name: given[name] for name in names if name in given}
+    implied = {"per": 1 if settings.get("expected") else 100_000, "dispersion": 1}
+    found = []
+    for option in COMMANDS[result._run.command].options.declared():
+        value = settings[option.name]
+        usual = value in (None, [], implied.get(option.name, option.default))
+        if not usual and option.kind != "object" and option.name not in _MACHINE:
+            found.append((option, value))
+    return found
+
+
+def shell_command(result: Result) -> str:
+    settings, objects = result._run.settings, in_memory(result)
+
+    def flagged(flag: str, name: str, value: Any) -> list[str]:
+        text = f"{name.upper()}_FILE" if name in objects else _plain(value)
+        if not flag:
+            return [f"./{text}" if text.startswith("-") and text != "-" else text]
+        return [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+
+    found = ["spatialrr", result._run.command, *flagged("", "counts", settings["counts"])]
+    if settings["shapes"] is not None:
+        found += flagged("--shapes", "shapes", settings["shapes"])
+    for option, value in changed(result):
+        for one in value if option.repeat else [value]:
+            found += (
+                [option.flag] if option.kind == "flag" else flagged(option.flag, option.name, one)
+            )
+    return " ".join(map(_quoted, found))
+
+
+def python_call(result: Result) -> str:
+    settings, objects = result._run.settings, in_memory(result)
+
+    def written(name: str, value: Any) -> str:
+        return (
+            name if name in objects else _plain(value) if isinstance(value, float) else repr(value)
+        )
+
+    arguments = [written(name, settings[name]) for name in ("counts", "shapes") if settings[name]]
+    arguments += [f"{one.name}={written(one.name, value)}" for one, value in changed(result)]
+    return f"spatialrr.{COMMANDS[result._run.command].function}({', '.join(arguments)})"
+
+
+def _plain(value: Any) -> str:
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _quoted(word: str) -> str:
+    """Double quotes mean the same to sh, cmd and PowerShell, while they hold nothing special."""
+    if re.fullmatch(r"[\w@+=:./-]+", word):
+        return word
+    if not re.search(r'[$`\\"!%\n]', word):
+        return f'"{word}"'
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)

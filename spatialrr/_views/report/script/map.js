@@ -1,0 +1,219 @@
+// The map. Each colour is one path, so the page stays light however many areas there are.
+function readOutlines({ owners, lengths, steps }, count) {
+  const shapes = Array.from({ length: count }, () => ({ rings: [], d: "", box: [Infinity, Infinity, -1, -1] }));
+  let x = 0, y = 0, at = 0;
+  owners.forEach((owner, number) => {
+    const shape = shapes[owner], box = shape.box, ring = [];
+    for (let k = 0; k < lengths[number]; k++) {
+      ring.push(x += steps[at++], y += steps[at++]);
+      box[0] = Math.min(box[0], x); box[1] = Math.min(box[1], y);
+      box[2] = Math.max(box[2], x); box[3] = Math.max(box[3], y);
+    }
+    shape.rings.push(ring);
+    shape.d += `M${ring.join(" ")}Z`;
+  });
+  return shapes;
+}
+
+function holds({ rings, box }, x, y) {
+  if (x < box[0] || y < box[1] || x > box[2] || y > box[3]) return false;
+  let inside = false;
+  for (const ring of rings) {
+    for (let i = 0, j = ring.length - 2; i < ring.length; j = i, i += 2) {
+      const crosses = (ring[i + 1] > y) !== (ring[j + 1] > y);
+      const share = (y - ring[i + 1]) / (ring[j + 1] - ring[i + 1]);
+      if (crosses && x < ring[i] + share * (ring[j] - ring[i])) inside = !inside;
+    }
+  }
+  return inside;
+}
+
+class MapView {
+  constructor(svg) {
+    const map = data.map;
+    this.svg = svg;
+    this.shapes = readOutlines(map.shapes, data.areas.ids.length);
+    [this.borders, this.gaps] = [map.borders, map.gaps].map(outlines =>
+      readOutlines(outlines, (outlines.owners.at(-1) ?? -1) + 1).map(one => one.d).join(""));
+    this.drawn = this.shapes.flatMap((shape, area) => (shape.d ? [area] : []));
+    const dots = new Set(map.dots);
+    this.tiers = [this.drawn.filter(area => !dots.has(area)), map.dots];
+    this.layer = 0;
+    this.zoom = 1;
+    this.centre = [map.width / 2, map.height / 2];
+    this.paint = make("svg:g");
+    this.chosen = make("svg:g", { fill: "none", id: "map-chosen" });
+    this.labels = make("svg:g", { "text-anchor": "middle", "dominant-baseline": "middle" },
+      ...map.labels.map(([text, x, y]) => make("svg:text", { x, y }, text)));
+    this.patterns = MapView.patterns("map");
+    svg.style.aspectRatio = `${map.width} / ${map.height}`;
+    svg.append(...this.patterns, this.paint, this.labels, this.chosen);
+    link(this, svg);
+    this.listen();
+  }
+
+  static patterns(prefix) {
+    const tile = { patternUnits: "userSpaceOnUse", width: 5, height: 5 };
+    return [
+      make("svg:pattern", { id: `${prefix}-hatch`, ...tile },
+        make("svg:path", { d: "M-1 6L6-1M-1 1L1-1M4 6L6 4", stroke: "#3a3a3a", "stroke-width": 0.6 })),
+      make("svg:pattern", { id: `${prefix}-stipple`, ...tile },
+        make("svg:circle", { cx: 2.5, cy: 2.5, r: 0.9, fill: "#1d232a" })),
+    ];
+  }
+
+  listen() {
+    const svg = this.svg, buttons = document.querySelectorAll("[data-layer]");
+    for (const button of buttons) {
+      button.addEventListener("click", () => {
+        this.layer = Number(button.dataset.layer);
+        for (const one of buttons) one.setAttribute("aria-pressed", one === button);
+        this.draw();
+      });
+    }
+    byId("zoom-in").addEventListener("click", () => this.zoomBy(2));
+    byId("zoom-out").addEventListener("click", () => this.zoomBy(0.5));
+    let start = null;
+    svg.addEventListener("pointerdown", event => {
+      this.dragged = false;
+      start = { x: event.clientX, y: event.clientY, centre: this.centre };
+    });
+    svg.addEventListener("pointermove", event => {
+      if (!start || !event.buttons || this.zoom === 1) return;
+      const dx = event.clientX - start.x, dy = event.clientY - start.y;
+      this.dragged ||= Math.hypot(dx, dy) > 5;
+      if (!this.dragged) return;
+      this.centre = [start.centre[0] - dx * this.unit, start.centre[1] - dy * this.unit];
+      this.frame();
+    });
+    addEventListener("pointerup", () => { start = null; });
+    new ResizeObserver(() => this.frame()).observe(svg);
+  }
+
+  anchor(area) { return data.map.anchors.slice(2 * area, 2 * area + 2); }
+
+  zoomBy(factor) {
+    this.zoom = Math.min(Math.max(this.zoom * factor, 1), 16);
+    if (this.shapes[state.area]?.d) this.centre = this.anchor(state.area);
+    this.frame();
+  }
+
+  // Sets the window, and keeps lines, patterns and labels at their size on the screen.
+  frame() {
+    const { width, height } = data.map, svg = this.svg, size = [width / this.zoom, height / this.zoom];
+    this.centre = [width, height].map((whole, k) =>
+      Math.min(Math.max(this.centre[k], size[k] / 2), whole - size[k] / 2));
+    svg.setAttribute("viewBox", [this.centre[0] - size[0] / 2, this.centre[1] - size[1] / 2, ...size].join(" "));
+    svg.classList.toggle("zoomed", this.zoom > 1);
+    byId("zoom-out").setAttribute("aria-disabled", this.zoom === 1);
+    const box = svg.getBoundingClientRect();
+    this.unit = Math.max(size[0] / (box.width || 700), size[1] / (box.height || 500));
+    const areaPixels = Math.sqrt(width * height / this.drawn.length) / this.unit;
+    svg.style.setProperty("--weight", Math.min(areaPixels / 32, 1.5).toFixed(3));
+    const grain = this.unit * Math.min(Math.max(areaPixels / 14, 0.6), 1.2);
+    for (const one of this.patterns) one.setAttribute("patternTransform", `scale(${grain})`);
+    this.labels.setAttribute("font-size", Math.min(12 * this.unit, 190));
+    this.chosen.querySelectorAll("circle").forEach(ring => ring.setAttribute("r", 13 * this.unit));
+  }
+
+  draw() {
+    const rows = state.rows, layer = data.map.layers[this.layer], paths = [];
+    const classOf = area => (rows.rowOf[area] < 0 ? -1 : rows.classes[this.layer][rows.rowOf[area]]);
+    const where = test => area => rows.rowOf[area] >= 0 && test(rows.rowOf[area]);
+    const marks = this.layer === 1
+      ? { stipple: where(row => rows.has(FRAGILE, row)) }
+      : {
+        hatch: where(row => rows.has(UNRELIABLE, row)),
+        outline: where(row => /^(higher|lower)$/.test(rows.text("verdict", row))),
+      };
+    const line = (stroke, width) => ({ fill: "none", stroke, style: `stroke-width: calc(${width})` });
+    if (this.gaps) paths.push(make("svg:path", { d: this.gaps, ...line("#8b949e", "var(--weight) * 0.5px"), fill: data.map.noData }));
+    for (const tier of this.tiers) {
+      const add = (name, areas, attributes) => {
+        const d = areas.map(area => this.shapes[area].d).join("");
+        if (d) paths.push(make("svg:path", { d, class: name, ...attributes }));
+      };
+      [data.map.noData, ...layer.colours].forEach((fill, k) =>
+        add("fill", tier.filter(area => classOf(area) === k - 1), { fill, stroke: fill, "stroke-width": 0.3 }));
+      add("edge", tier, line("#8b949e", "var(--weight) * 0.5px"));
+      for (const [name, test] of Object.entries(marks)) {
+        const style = name === "outline" ? line("#000", "var(--weight) * 1.1px") : { fill: `url(#map-${name})` };
+        add(name, tier.filter(test), style);
+      }
+      if (this.borders && tier !== data.map.dots) {
+        paths.push(make("svg:path", { d: this.borders, ...line("#fff", "1.2px + var(--weight) * 1.5px") }));
+        paths.push(make("svg:path", { d: this.borders, ...line("#59636e", "0.5px + var(--weight) * 0.4px") }));
+      }
+    }
+    this.paint.replaceChildren(...paths);
+    const used = new Set(this.drawn.map(classOf));
+    this.legend(layer, used, Object.keys(marks).filter(name => this.drawn.some(marks[name])));
+    this.frame();
+  }
+
+  legend(layer, used, marks) {
+    const item = (text, ...fills) => make("span", {}, make("svg:svg", { "aria-hidden": true },
+      ...fills.map(one => make("svg:rect", { x: 1, y: 1, width: 16, height: 11, stroke: "#8b949e", "stroke-width": 0.6, ...one }))), text);
+    const items = layer.labels.flatMap((text, k) => {
+      const fill = { fill: layer.colours[k] };
+      if (!text.startsWith("Fragile")) return [item(text, fill)];
+      return used.has(k) ? [item(text, fill, { fill: "url(#key-stipple)" })] : [];
+    });
+    if (marks.includes("outline")) {
+      const text = data.measure.column === "apc" ? "Trend differs clearly" : "Clearly higher or lower";
+      items.push(item(text, { fill: "#fff", stroke: "#000", "stroke-width": 1.6 }));
+    }
+    if (marks.includes("hatch")) {
+      items.push(item(`Unreliable: under ${data.measure.minCases} cases`, { fill: "url(#key-hatch)" }));
+    }
+    if (used.has(-1) || this.gaps) items.push(item("No result", { fill: data.map.noData }));
+    items[0].firstChild.append(...MapView.patterns("key"));
+    byId("legend").replaceChildren(make("b", {}, layer.title), ...items);
+  }
+
+  mark(reveal) {
+    const shape = this.shapes[state.area];
+    this.chosen.replaceChildren();
+    this.chosen.dataset.area = shape?.d ? data.areas.ids[state.area] : "";
+    if (!shape?.d) return;
+    const [cx, cy] = this.anchor(state.area), [left, top, right, bottom] = shape.box;
+    const small = Math.max(right - left, bottom - top) < 16 * this.unit;
+    for (const [stroke, width] of [["#1d232a", 5], ["#ffc400", 3]]) {
+      const thin = small ? width - 2 : width;
+      this.chosen.append(make("svg:path", { d: shape.d, stroke, "stroke-width": thin }));
+      if (small) this.chosen.append(make("svg:circle", { cx, cy, stroke, "stroke-width": width - 1 }));
+    }
+    if (reveal) this.centre = [cx, cy];
+    this.frame();
+  }
+
+  nearest(cost) {
+    let best = -1, least = Infinity;
+    for (const area of this.drawn) {
+      const found = cost(data.map.anchors[2 * area], data.map.anchors[2 * area + 1]);
+      if (found < least) { best = area; least = found; }
+    }
+    return best;
+  }
+
+  areaAt({ x, y }) {
+    const hit = area => holds(this.shapes[area], x, y);
+    return this.tiers[1].find(hit) ?? this.tiers[0].find(hit) ?? this.nearest((ax, ay) => {
+      const distance = Math.hypot(ax - x, ay - y);
+      return distance < 12 * this.unit ? distance : Infinity;
+    });
+  }
+
+  areaAfter(key) {
+    if (key === "+" || key === "-") this.zoomBy(key === "+" ? 2 : 0.5);
+    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[key];
+    if (!way) return undefined;
+    const from = this.shapes[state.area]?.d, [x, y] = from ? this.anchor(state.area) : this.centre;
+    const next = this.nearest((ax, ay) => {
+      if (!from) return Math.hypot(ax - x, ay - y);
+      const along = (ax - x) * way[0] + (ay - y) * way[1];
+      return along > 0 ? along + 2.5 * Math.abs((ax - x) * way[1] - (ay - y) * way[0]) : Infinity;
+    });
+    return next < 0 ? state.area : next;
+  }
+}

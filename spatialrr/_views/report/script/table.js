@@ -1,0 +1,144 @@
+// The table: sorted, searched, and put on the page a hundred rows at a time.
+const PAGE_ROWS = 100, PRINTED_ROWS = 300;
+const collator = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
+const folded = text => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+class TableView {
+  constructor(table) {
+    this.table = table;
+    this.linked = Boolean(byId("explore"));
+    this.columns = data.columns.filter(column => column.inTable);
+    if (data.areas) this.columns.unshift({ name: "area", heading: "Area" });
+    if (data.strata.some(one => one.cells.note !== undefined)) this.columns.push({ name: "note", heading: "Note" });
+    const first = this.linked && this.columns.find(column => column.name === data.measure?.column);
+    this.sort = first ? { column: first, sign: -1 } : null;
+    this.page = 0;
+    table.classList.toggle("wide", this.columns.length > 11);
+    table.tHead.append(make("tr", {}, ...this.columns.map(column => this.heading(column))));
+    this.listen();
+  }
+
+  heading(column) {
+    const button = make("button", { type: "button" }, column.heading);
+    button.addEventListener("click", () => {
+      const sign = this.sort?.column === column ? -this.sort.sign : 1;
+      this.sort = { column, sign };
+      this.arrange();
+    });
+    const attributes = { scope: "col", class: column.number ? "number" : "", "data-column": column.name };
+    return (column.cell = make("th", attributes, button));
+  }
+
+  listen() {
+    const body = this.table.tBodies[0];
+    byId("search").addEventListener("input", () => this.filter());
+    byId("previous").addEventListener("click", () => this.turn(this.page - 1));
+    byId("next").addEventListener("click", () => this.turn(this.page + 1));
+    addEventListener("beforeprint", () => this.fill(0, PRINTED_ROWS));
+    addEventListener("afterprint", () => this.turn(this.page));
+    if (!this.linked) return;
+    const rowOf = event => Number(event.target.closest("tr").dataset.row);
+    body.addEventListener("click", event => choose(state.rows.area[rowOf(event)], this));
+    body.addEventListener("keydown", event => {
+      const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+      const row = move && this.kept[this.kept.indexOf(rowOf(event)) + move];
+      if (row === undefined) return;
+      event.preventDefault();
+      choose(state.rows.area[row]);
+      body.querySelector("[aria-current=true] button").focus();
+    });
+  }
+
+  text(column, row) {
+    if (column.name === "area") return areaLabel(state.rows.area[row]);
+    return column.name === "note" ? state.rows.note(row) : state.rows.shown(column, row);
+  }
+
+  draw() {
+    const note = this.columns.find(column => column.name === "note");
+    if (note) note.cell.hidden = !state.rows.all.some(row => state.rows.note(row));
+    this.words = null;
+    this.arrange();
+  }
+
+  // Blank cells come last, whichever way the column is sorted.
+  arrange() {
+    const rows = state.rows;
+    this.order = [...rows.all];
+    for (const column of this.columns) column.cell.removeAttribute("aria-sort");
+    if (this.sort) {
+      const { column, sign } = this.sort;
+      const keys = rows.all.map(row => (column.number ? rows.number(column.name, row) : this.text(column, row)));
+      const blank = keys.map(key => Number(key === "" || Number.isNaN(key)));
+      const compare = column.number ? (a, b) => a - b : collator.compare;
+      this.order.sort((a, b) => blank[a] - blank[b] || sign * compare(keys[a], keys[b]) || a - b);
+      column.cell.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    }
+    this.filter();
+  }
+
+  filter() {
+    const rows = state.rows, wanted = folded(byId("search").value).split(/\s+/).filter(Boolean);
+    if (wanted.length && !this.words) {
+      const texts = this.columns.filter(column => !column.number);
+      this.words = rows.all.map(row => folded(
+        [rows.area ? data.areas.ids[rows.area[row]] : "", ...texts.map(column => this.text(column, row))].join(" ")));
+    }
+    this.kept = this.order.filter(row => wanted.every(word => this.words[row].includes(word)));
+    this.turn(0);
+  }
+
+  turn(page) {
+    const last = Math.max(Math.ceil(this.kept.length / PAGE_ROWS) - 1, 0);
+    this.page = Math.min(Math.max(page, 0), last);
+    byId("pages").hidden = last === 0;
+    byId("previous").setAttribute("aria-disabled", this.page === 0);
+    byId("next").setAttribute("aria-disabled", this.page === last);
+    this.fill(this.page * PAGE_ROWS, PAGE_ROWS);
+    byId("table-box").scrollTop = 0;
+  }
+
+  fill(first, most) {
+    const shown = this.kept.slice(first, first + most), count = n => n.toLocaleString("en-US");
+    this.table.tBodies[0].replaceChildren(...shown.map(row => this.row(row)));
+    const all = state.rows.length, kept = this.kept.length;
+    const span = shown.length < kept ? `Rows ${count(first + 1)} to ${count(first + shown.length)} of ` : "";
+    const match = kept < all ? ` of ${count(all)} ${kept === 1 ? "matches" : "match"} the search` : "";
+    byId("count").textContent = `${span}${count(kept)}${span ? "" : kept === 1 ? " row" : " rows"}${span && match ? " that match the search" : match}.`;
+    this.mark(false);
+  }
+
+  row(row) {
+    const cells = this.columns.filter(column => !column.cell.hidden).map(column => {
+      const text = this.text(column, row);
+      if (column.name === "area") {
+        return make("th", { scope: "row" }, this.linked ? make("button", { type: "button", tabindex: -1 }, text) : text);
+      }
+      const style = column.number ? "number" : column.name === "verdict" ? state.rows.text("verdict", row) : column.name;
+      return make("td", { class: style }, text);
+    });
+    const id = state.rows.area ? data.areas.ids[state.rows.area[row]] : "";
+    return make("tr", { "data-row": row, "data-area": id }, ...cells);
+  }
+
+  mark(reveal) {
+    if (!this.linked) return;
+    const row = chosenRow();
+    if (reveal && row >= 0) {
+      if (!this.kept.includes(row)) {
+        byId("search").value = "";
+        this.filter();
+      }
+      const page = Math.floor(this.kept.indexOf(row) / PAGE_ROWS);
+      if (page !== this.page) this.turn(page);
+    }
+    const lines = [...this.table.tBodies[0].rows], chosen = lines.find(line => Number(line.dataset.row) === row);
+    for (const line of lines) {
+      line.setAttribute("aria-current", line === chosen);
+      line.querySelector("button").tabIndex = line === (chosen || lines[0]) ? 0 : -1;
+    }
+    // Only the table's own box scrolls, so the map stays where the reader has it.
+    const box = byId("table-box");
+    if (reveal && chosen) box.scrollTop = chosen.offsetTop - box.clientHeight / 2;
+  }
+}
