@@ -65,6 +65,14 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
         """On the main thread, where layers and settings may be asked."""
+        self._refusal = ""
+        try:
+            self._prepare(parameters, context)
+        except QgsProcessingException as error:
+            self._refusal = str(error)  # raised from here, a script would not get its text
+        return True
+
+    def _prepare(self, parameters: Any, context: Any) -> None:
         self._python = process.interpreter(self._recorded["python"])
         values = {one["name"]: chosen(self, one, parameters, context) for one in self._fields}
         extra = self.parameterAsString(parameters, "EXTRA", context)
@@ -83,7 +91,6 @@ class Algorithm(QgsProcessingAlgorithm):
             [one.layer for one in (self._counts, self._shapes) if one is not None],
             [self._counts_file, *files],
         )
-        return True
 
     def _choose_inputs(self, parameters: Any, context: Any) -> None:
         """Counts that are a layer's own attributes are held as the shapes alone."""
@@ -107,6 +114,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
         self._look: Look | None = None
         self._results: dict[str, Any] = {}
+        if self._refusal:
+            raise QgsProcessingException(self._refusal)
         folder = Path(tempfile.mkdtemp(prefix="spatialrr-"))
         try:
             self._compute(folder, feedback)

@@ -49,7 +49,7 @@ class Input:
             raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
         self.layer, self.name = layer, layer.name()
         self.has_shapes = layer.isSpatial()
-        self._role = name.lower()
+        self._role, self._keys = name.lower(), _row_numbers(layer)
         self._transforms = context.transformContext()
         self._whole = None
         if layer.subsetString():
@@ -63,7 +63,7 @@ class Input:
     def write_table(self, folder: Path, feedback: Any) -> str:
         """Write the attributes, and return the file's name."""
         name, fields = self._file_name(".csv"), self.source.fields()
-        kept = [at for at, field in enumerate(fields) if not _is_key(field, self.layer)]
+        kept = [at for at, field in enumerate(fields) if field.name() not in self._keys]
         kept = kept or fields.allAttributesList()
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
         with (folder / name).open("w", encoding="utf-8", errors="replace", newline="") as stream:
@@ -84,7 +84,7 @@ class Input:
         kept = [
             at
             for at, field in enumerate(own)
-            if not _is_key(field, self.layer)
+            if field.name() not in self._keys
             or len(own) == 1
             or re.search(rf"=(?i:{re.escape(field.name())})\b", mentioned)
         ]
@@ -196,16 +196,14 @@ def _plain_file(layer: Any) -> str | None:
     return str(path.absolute()) if untouched and path.is_file() else None
 
 
-def _is_key(field: Any, layer: Any) -> bool:
-    """The row number that a GeoPackage adds, which could pass for the areas' ids."""
-    return (
-        field.name().lower() in _KEYS
-        and (
-            field.name() == "fid"
-            or layer.fields().indexOf(field.name()) in layer.primaryKeyAttributes()
-        )
-        and field.isNumeric()
-    )
+def _row_numbers(layer: Any) -> set[str]:
+    """The key that a GeoPackage adds, or a copy of one: it could pass for the areas' ids."""
+    return {
+        field.name()
+        for at, field in enumerate(layer.fields())
+        if field.isNumeric()
+        and field.name().lower() in (_KEYS if at in layer.primaryKeyAttributes() else ("fid",))
+    }
 
 
 def _is_storable(field: Any) -> bool:

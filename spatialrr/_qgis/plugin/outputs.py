@@ -136,7 +136,8 @@ def fill_sink(
             # A GeoPackage would take a field named fid for its key, and strata repeat its values.
             name = "source_fid" if field.name().lower() == "fid" else field.name()
             fields.append(QgsField(name, field.type()))
-    rows = list(result.getFeatures())
+    marked = MARKER in result.fields().names()
+    rows = [row for row in result.getFeatures() if not marked or row[MARKER] != "no"]
     kind = result.wkbType()
     if result.isSpatial() and QgsWkbTypes.flatType(kind) == QgsWkbTypes.Type.Unknown:
         kind = _commonest_type(rows)

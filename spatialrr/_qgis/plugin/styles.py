@@ -19,15 +19,12 @@ from qgis.PyQt.QtGui import QColor
 DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
 SEQUENTIAL = ("#ffffcc", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494")
 NO_DATA = "#a8a8a8"
+# The steps of spatialrr's own figures, so that this map and the report's look alike.
 _RATIO_STEPS = (
-    (1.01, 1.02, 1.05),
-    (1.02, 1.05, 1.1),
-    (1.05, 1.1, 1.2),
-    (1.1, 1.25, 1.5),
-    (1.2, 1.5, 2),
-    (1.25, 2, 4),
+    *((1.01, 1.03, 1.05), (1.02, 1.05, 1.1), (1.05, 1.1, 1.25), (1.1, 1.25, 1.5)),
+    *((1.1, 1.5, 2), (1.25, 2, 4), (1.5, 4, 10)),
 )
-_CHANGE_STEPS = ((0.1, 0.25, 0.5), (0.25, 0.5, 1), (0.5, 1, 2), (1, 2, 4), (1, 3, 6), (2, 5, 10))
+_CHANGE_STEPS = ((0.1, 0.25, 0.5), (0.25, 0.5, 1), (0.5, 1, 2), (0.5, 2, 4), (1, 3, 6), (2, 5, 10))
 _MAPPED = {"ratios": "ratio", "rates": "rate", "trends": "apc"}
 
 
@@ -35,16 +32,16 @@ def style(layer: Any, command: str, strata: list[tuple[str, dict[str, str]]], pe
     """`strata` has each one's label, and its value in each field. They share one scale."""
     column = _MAPPED.get(command, "")
     names = layer.fields().names()
-    if not layer.isSpatial() or column not in names:
+    if not layer.isSpatial() or not {column, "reliable"} <= set(names):
         return
-    found = layer.uniqueValues(names.index(column))
-    values = sorted(v for v in found if isinstance(v, (int, float)) and math.isfinite(v))
-    pen = _Pen(layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry, len(found) > 500)
+    values = _sample(layer, column)
+    points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+    pen = _Pen(points, crowded=layer.featureCount() > 500 * len(strata))
     if command == "ratios":
-        steps = _steps(_RATIO_STEPS, [max(value, 1 / value) for value in values if value > 0])
+        steps = _steps(_RATIO_STEPS, [value for value in values if value > 0], math.log)
         breaks, unit = [1 / step for step in reversed(steps)] + steps, ""
     elif command == "trends":
-        steps = _steps(_CHANGE_STEPS, [abs(value) for value in values])
+        steps = _steps(_CHANGE_STEPS, values, float)
         breaks, unit = [-step for step in reversed(steps)] + steps, "% a year"
     else:
         breaks, unit = _quantiles(values), "" if per == 1 else f" per {per:,.10g}"
@@ -52,7 +49,7 @@ def style(layer: Any, command: str, strata: list[tuple[str, dict[str, str]]], pe
     rules = [
         *_classes(column, breaks, unit, colours, pen),
         (pen.fill(NO_DATA), f'"{column}" IS NULL', "No data"),
-        *_marks(command, names, pen),
+        *_marks(command, pen),
     ]
     root = QgsRuleBasedRenderer.Rule(None)
     for at, (label, key) in enumerate(strata):
@@ -73,12 +70,22 @@ def style(layer: Any, command: str, strata: list[tuple[str, dict[str, str]]], pe
     layer.triggerRepaint()
 
 
-def _steps(ladder: tuple[tuple[float, ...], ...], sizes: list[float]) -> list[float]:
-    """The finest steps that leave at most a fifth of the areas in the two outermost classes."""
-    for steps in ladder:
-        if sum(size > steps[-1] for size in sizes) <= len(sizes) / 5:
-            break
-    return list(steps)
+def _sample(layer: Any, column: str) -> list[float]:
+    """The values that set the scale, in order: the reliable ones, where they are the most."""
+    found = [
+        (row[column], str(row["reliable"]).lower() in ("true", "1"))
+        for row in layer.getFeatures()
+        if isinstance(row[column], (int, float)) and math.isfinite(row[column])
+    ]
+    steady = [value for value, reliable in found if reliable]
+    return sorted(steady if len(steady) > len(found) / 2 else [value for value, _ in found])
+
+
+def _steps(ladder: tuple[tuple[float, ...], ...], values: list[float], scale: Any) -> list[float]:
+    """The steps whose last is nearest to the size that one area in ten exceeds."""
+    sizes = sorted(abs(scale(value)) for value in values) or [scale(ladder[3][-1])]
+    far = max(sizes[round(0.9 * (len(sizes) - 1))], 1e-9)
+    return list(min(ladder, key=lambda steps: abs(math.log(scale(steps[-1]) / far))))
 
 
 def _quantiles(values: list[float]) -> list[float]:
@@ -104,7 +111,7 @@ def _classes(
     return rules[::-1]
 
 
-def _marks(command: str, names: list[str], pen: _Pen) -> list[tuple[Any, str, str]]:
+def _marks(command: str, pen: _Pen) -> list[tuple[Any, str, str]]:
     """Booleans are compared as text, because formats keep them as 0 and 1 or as words."""
     marks = []
     if command != "rates":
@@ -115,11 +122,9 @@ def _marks(command: str, names: list[str], pen: _Pen) -> list[tuple[Any, str, st
     if command == "ratios":
         test = "lower(to_string(\"fragile\")) IN ('true', '1')"
         marks.append((pen.outline("dot"), test, "Fragile: the two intervals disagree"))
-    if "reliable" in names:
-        test = "lower(to_string(\"reliable\")) IN ('false', '0')"
-        test += f' AND "{_MAPPED[command]}" IS NOT NULL'
-        marks.append((pen.hatch(), test, "Unreliable: few cases"))
-    return marks
+    test = "lower(to_string(\"reliable\")) IN ('false', '0')"
+    test += f' AND "{_MAPPED[command]}" IS NOT NULL'
+    return [*marks, (pen.hatch(), test, "Unreliable: few cases")]
 
 
 class _Pen:
@@ -141,7 +146,9 @@ class _Pen:
         lines.setLineWidth(0.2 * self._scale)
         lines.subSymbol().setWidth(0.2 * self._scale)
         lines.setRenderingPass(1)
-        return QgsFillSymbol([lines])
+        symbol = QgsFillSymbol()  # given a list, the constructor frees its layers twice
+        symbol.changeSymbolLayer(0, lines)
+        return symbol
 
     def outline(self, dashes: str) -> Any:
         return self._symbol(2, "0,0,0,0", "#000000", 0.55, dashes)

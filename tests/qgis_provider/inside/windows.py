@@ -1,0 +1,53 @@
+"""Processing's own dialogs, filled in and run."""
+
+import time
+
+from layers import describe
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
+from qgis.PyQt.QtWidgets import QTextEdit
+
+
+def _algorithm(name):
+    return QgsApplication.processingRegistry().createAlgorithmById(f"spatialrr:{name}")
+
+
+def _outcome(window, before):
+    added = [name for name in QgsProject.instance().mapLayers() if name not in before]
+    log = window.findChild(QTextEdit, "txtLog").toPlainText()
+    return {"log": log, "layers": [describe(name) for name in added]}
+
+
+def dialog(algorithm, parameters):
+    """The toolbox's dialog, which runs a background task. Other fields stay as they open."""
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    before, ended = set(QgsProject.instance().mapLayers()), []
+    window = AlgorithmDialog(_algorithm(algorithm))
+    window.setParameters(parameters)
+    window.algorithmFinished.connect(lambda *_: ended.append(True))
+    window.runAlgorithm()
+    deadline = time.monotonic() + 120
+    while not ended and time.monotonic() < deadline:
+        QgsApplication.processEvents()
+        time.sleep(0.01)
+    return _outcome(window, before)
+
+
+def batch(algorithm, rows):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    before = set(QgsProject.instance().mapLayers())
+    window = BatchAlgorithmDialog(_algorithm(algorithm))
+    panel = window.mainWidget()
+    while panel.batchRowCount() < len(rows):
+        panel.addRow()
+    for at, row in enumerate(rows):
+        for name, value in row.items():
+            column = panel.parameter_to_column[name]
+            if name == "OUTPUT":
+                panel.tblParameters.cellWidget(at + 1, column).setValue(value)
+            else:
+                panel.wrappers[at][column].setParameterValue(value, QgsProcessingContext())
+    panel.checkLoadLayersOnCompletion.setChecked(True)
+    window.runAlgorithm()
+    return _outcome(window, before)

@@ -1,0 +1,133 @@
+"""Every algorithm, by every way of running one, gives the library's numbers."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import geopandas
+import pytest
+
+import spatialrr
+from spatialrr._options.commands import COMMANDS
+
+NAMES = ("ratios", "rates", "trends", "variogram")
+
+
+def library(name, roads, **keywords):
+    function = getattr(spatialrr, COMMANDS[name].function)
+    return function(roads["COUNTS"], roads["SHAPES"], **keywords)
+
+
+def test_the_dialogs_offer_every_declared_option(qgis):
+    assert qgis.call("reload_plugin")
+    dialogs = qgis.call("parameters_of")
+    assert set(dialogs) == set(NAMES)
+    for name, fields in dialogs.items():
+        for option in COMMANDS[name].options.declared():
+            if option.kind != "object" and option.name != "layer":
+                field = fields[option.name.upper()]
+                assert field["default"] == (None if option.repeat else option.default)
+                assert field["help"]
+                assert (field["type"] == "field") == (option.kind == "column")
+        labels = [field["label"] for field in fields.values()]
+        assert len(set(labels)) == len(labels)
+        assert not fields["CASES"]["advanced"] and fields["CROSSWALK"]["advanced"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_from_python(qgis, roads, same, tmp_path, name):
+    report, summary = tmp_path / "a report.html", tmp_path / "summary.json"
+    outcome = qgis.run(name, **roads, REPORT=report, SUMMARY=summary)
+    expected = library(name, roads)
+    same(outcome["rows"], expected.table)
+    assert len(outcome["warnings"]) == len(expected.warnings)
+    assert outcome["progress"][0] < 50 and outcome["progress"][-1] == 100
+    assert "<html" in report.read_text(encoding="utf-8")
+    assert json.loads(summary.read_text(encoding="utf-8"))["command"] == name
+    assert outcome["links"] == outcome["actions"] == [report.as_uri()]
+    ours = expected._parts[0].table.columns
+    assert [column for column in ours if not outcome["aliases"][column]] == []
+    if name == "variogram":
+        assert outcome["results"]["RANGE_KM"] == pytest.approx(expected.range_km, rel=1e-11)
+    else:
+        assert outcome["rows"][0]["area"] == "01"
+        assert outcome["sizes"] == pytest.approx([one.area for one in expected.table.geometry])
+    assert not list(qgis.temporary.glob("spatialrr-*"))
+
+
+def test_options_of_every_kind_arrive(qgis, roads, same):
+    keywords = {
+        "by": ["year"],
+        "where": ["year=1983..1984", "state!=New York"],
+        "standard": "segi",
+        "age_groups": "15",
+        "level": 0.9,
+        "min_cases": 300,
+        "interval": "log",
+        "ranks": True,
+        "nugget": 1.23456789e-9,
+        "partial_sill": 0.02,
+        "range_km": 400,
+    }
+    given = {name.upper(): value for name, value in keywords.items()}
+    given |= {"WHERE": "\n".join(keywords["where"]), "EXTRA": '--show "state!=New Mexico"'}
+    outcome = qgis.call("run_without_loading", "ratios", roads | given)
+    same(outcome["rows"], library("ratios", roads, **keywords, show="state!=New Mexico").table)
+    assert outcome["renderer"] == "RuleRenderer"
+
+
+def test_in_the_toolbox_dialog(qgis, roads, same):
+    layers = {name: qgis.call("add", name.lower(), path) for name, path in roads.items()}
+    outcome = qgis.call("dialog", "ratios", layers)
+    assert len(outcome["layers"]) == 1, outcome["log"]
+    (layer,) = outcome["layers"]
+    same(layer["rows"], library("ratios", roads).table)
+    assert layer["renderer"] == "RuleRenderer" and layer["links"]
+    assert "Of 48 areas" in outcome["log"]
+
+
+def test_in_batch_mode(qgis, roads, same, tmp_path):
+    layers = {name: qgis.call("add", name.lower(), path) for name, path in roads.items()}
+    rows = [
+        layers | {"WHERE": f"year={year}", "OUTPUT": tmp_path / f"{year}.gpkg"}
+        for year in (1982, 1999, 1988)
+    ]
+    outcome = qgis.call("batch", "rates", rows)
+    assert 'no row has "1999"' in outcome["log"] and "Traceback" not in outcome["log"]
+    assert [layer["renderer"] for layer in outcome["layers"]] == ["RuleRenderer"] * 2
+    for year in (1982, 1988):
+        written = geopandas.read_file(tmp_path / f"{year}.gpkg").drop(columns="geometry")
+        same(written, library("rates", roads, where=f"year={year}").table)
+
+
+def test_in_a_model(qgis, roads, same, tmp_path):
+    outcome = qgis.call("model", *roads.values(), "year = '1982'", tmp_path / "study.model3")
+    fitted = library("variogram", roads, where="year=1982").variogram
+    same(outcome["rows"], library("ratios", roads, variogram=fitted).table)
+    assert outcome["renderer"] == "RuleRenderer"
+
+
+def test_from_qgis_process(qgis, roads, same, tmp_path):
+    def qgis_process(*words):
+        command = [Path(qgis.python).with_name("qgis_process"), "run", *words]
+        return subprocess.run(
+            command, env=qgis.environment, cwd=tmp_path, capture_output=True, text=True
+        )
+
+    inputs = [f"{name}={path}" for name, path in roads.items()]
+    done = qgis_process("spatialrr:ratios", "--", *inputs, "OUTPUT=out.gpkg", "REPORT=out.html")
+    if "--noversioncheck not known" in done.stderr:
+        qgis.unavailable(
+            "Debian's qgis_process launcher passes a flag that qgis_process refuses; "
+            "name a conda environment with QGIS in SPATIALRR_QGIS_PREFIX"
+        )
+    assert done.returncode == 0, done.stderr
+    written = geopandas.read_file(tmp_path / "out.gpkg").drop(columns="geometry")
+    same(written, library("ratios", roads).table)
+    assert (tmp_path / "out.html").exists()
+
+    wrong = ["WHERE=year=1982", "WHERE=state=Atlantis", "OUTPUT=no.gpkg"]
+    done = qgis_process("spatialrr:rates", "--", *inputs, *wrong)
+    said = done.stdout + done.stderr
+    assert done.returncode and 'no row has "Atlantis"' in said and "Traceback" not in said
+    assert not (tmp_path / "no.gpkg").exists()
