@@ -15,10 +15,8 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from spatialrr._errors import InputError
-from spatialrr._stats.pairs.threads import allowed, cores
+from spatialrr._stats.pairs.threads import allowed, cores, one_blas_thread
 
 # Results by the task's number. An empty one is a sign of life, for the progress bar.
 Finished = dict[int, Any]
@@ -35,8 +33,7 @@ def on_cores(
 ) -> Generator[Finished, None, None]:
     waiting = deque(range(len(tasks)))
     workers = min(cores(jobs), len(tasks))
-    # BLAS would start as many threads again, and the order of its sums would vary with them.
-    with threadpool_limits(1):
+    with one_blas_thread:
         yield from _on_threads(function, tasks, waiting, workers, cores(jobs) // workers)
     if waiting:
         yield from _on_processes(function, {k: tasks[k] for k in waiting}, workers)
@@ -103,7 +100,7 @@ def _next(waiting: deque[int]) -> int:
 
 def alone(function: Callable[[Any], Any], task: Any) -> Any:
     """Runs a task in a worker that has one core to itself."""
-    with allowed(1, threading.Event()):
+    with allowed(1, threading.Event()), one_blas_thread:
         return function(task)
 
 

@@ -17,8 +17,6 @@ from spatialrr._stats.pairs.sums import Field, estimates, relative_error
 from spatialrr._stats.pairs.threads import spread
 from spatialrr._stats.pairs.tree import Tree
 
-# The fit can magnify the bins' errors on their way to a variance.
-MARGIN = 4
 _FIRST_CELLS = 8_000
 _CHECKED_ROWS = 32
 # An area 5 standard deviations out, such as a tract of ten people with one case, can hold much of
@@ -54,9 +52,9 @@ def sum_cells(
         if coarse is not None:
             change = estimates(sums, False) - estimates(coarse, False)
             error = relative_error(change, sums, False)
-            if error <= effort.tolerance / MARGIN:
+            if error <= effort.tolerance:
                 error = max(error, relative_error(cells.scatter(sums, effort), sums, False))
-            if error <= effort.tolerance / MARGIN:
+            if error <= effort.tolerance:
                 return sums, error
         wanted, coarse = 2 * max(wanted, len(cells.sizes)), sums
     return None

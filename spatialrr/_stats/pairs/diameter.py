@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from spatialrr._arrays import Floats, Ints
+from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.pairs.distance import RADIUS_KM, arcs_km, lags_km, on_sphere
 from spatialrr._stats.pairs.tiles import Grouping
 
+_ROUNDS = 3
 _FEW_PAIRS = 10_000_000
 
 
@@ -16,26 +17,41 @@ def greatest_distance_km(lonlat: Floats, groups: Ints | None = None) -> float:
     grouping = Grouping.of(groups, len(lonlat))
     if not grouping.pairs:
         return 0.0
-    points, labels = on_sphere(lonlat)[:, grouping.order], grouping.labels
+    points, labels = on_sphere(lonlat).take(grouping.order, axis=1), grouping.labels
+    longest = 0.0
+    for _ in range(_ROUNDS):
+        longest, rim = _narrowed(points, grouping, longest)
+        points, labels = points[:, rim], labels[rim]
+        grouping = Grouping.of(labels, len(labels))
+        if longest == 0 or not grouping.pairs:
+            return longest
+        if grouping.pairs < 10_000:
+            break
+    return max(longest, _among(points, labels, longest))
+
+
+def _narrowed(points: Floats, grouping: Grouping, longest: float) -> tuple[float, Bools]:
+    """A long pair, found by two sweeps, and the points that could be an end of a longer one."""
+    firsts, labels = grouping.starts[:-1], grouping.labels
 
     def farthest_from(origins: Floats) -> tuple[Floats, Ints]:
-        reach = arcs_km(points, np.repeat(origins, grouping.sizes, axis=1))
-        best = np.maximum.reduceat(reach, grouping.starts[:-1])
-        hits = np.flatnonzero(reach == best[labels])
-        return reach, hits[np.searchsorted(hits, grouping.starts[:-1])]
+        reach = arcs_km(points, origins[:, labels] if len(firsts) > 1 else origins)
+        hits = np.flatnonzero(reach == np.maximum.reduceat(reach, firsts)[labels])
+        return reach, hits[np.searchsorted(hits, firsts)]
 
-    # Two sweeps find a long pair. A longer one needs both ends far from that pair's middle.
-    _, one_end = farthest_from(points[:, grouping.starts[:-1]])
+    def unit(vectors: Floats) -> Floats:
+        length = np.linalg.norm(vectors, axis=0)
+        return np.where(length > 1e-6, vectors / np.maximum(length, 1e-6), points[:, firsts])
+
+    low, high = (edge.reduceat(points, firsts, axis=1) for edge in (np.minimum, np.maximum))
+    from_centre, outermost = farthest_from(unit(low + high))
+    _, one_end = farthest_from(points[:, outermost])
     reach, other_end = farthest_from(points[:, one_end])
-    longest = float(reach.max())
-    if longest == 0:
-        return 0.0
-    middle = points[:, one_end] + points[:, other_end]
-    length = np.linalg.norm(middle, axis=0)
-    middle = np.where(length > 1e-6, middle / np.maximum(length, 1e-6), points[:, one_end])
-    reach, outermost = farthest_from(middle)
-    rim = reach + reach[outermost][labels] >= longest
-    return max(longest, _among(points[:, rim], labels[rim], longest))
+    longest = max(longest, float(reach.max()))
+    from_middle, remotest = farthest_from(unit(points[:, one_end] + points[:, other_end]))
+    # By the triangle inequality, through either of those two centres.
+    rim = from_centre + from_centre[outermost][labels] >= longest
+    return longest, rim & (from_middle + from_middle[remotest][labels] >= longest)
 
 
 def _among(points: Floats, labels: Ints, known_km: float) -> float:

@@ -31,7 +31,7 @@ def dowd_semivariances(field: Field, pairs: Ints, effort: Effort) -> tuple[Float
             return out, None
         held = _drawn(field, effort) if sampled else _listed(field)
         for s, column in enumerate(np.ascontiguousarray(field.values.T)):
-            for k in np.flatnonzero(pairs[s]):
+            for k in np.flatnonzero(pairs[s]).tolist():
                 steps = np.abs(column[held[k][0]] - column[held[k][1]])
                 if len(steps := steps[~np.isnan(steps)]):
                     out[s, k] = dowd(steps)
@@ -133,11 +133,12 @@ def _pass(
         keep = (place == 2) & (rng.random(len(index)) < share[index])
         return tally, index[keep].astype(np.min_scalar_type(bins)), steps[keep]
 
-    total, indices, kept = np.zeros((bins, 4), int), [], []
+    indices: list[Ints] = [np.empty(0, np.uint8)]
+    total, kept = np.zeros((bins, 4), int), [np.empty(0)]
     step = 0.5 / field.grouping.tile_count
     for tally, index, steps in spread(work_on, field.grouping.tiles(), effort.jobs):
         total += tally
-        if len(index) or not kept:
+        if len(index):
             indices.append(index)
             kept.append(steps)
         meter.update(step)

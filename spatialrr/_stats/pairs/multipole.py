@@ -34,6 +34,7 @@ CHECKED_ROWS = 128
 # The grid's side, and the error that it is expected to stay under.
 _ORDERS = {8: 1e-5, 10: 1e-6, 12: 1e-7, 16: 1e-9}
 _LEAF = 256
+_ROWS_A_COPY = 8192
 # A grid serves when the gap to the other box is at least this many of its own box's radii.
 _SEPARATION = 0.8
 # The cube's chart bends too much across a wider box.
@@ -54,27 +55,29 @@ def checked_product(
     if not orders:
         return None
     boxes = _Boxes(lonlat, grouping)
-    order, labels = boxes.order, grouping.labels
     rows = boxes.tree.corners(CHECKED_ROWS, np.random.default_rng(effort.seed))
+    checked, labels = boxes.order[rows], grouping.labels
     values, truth = np.empty(b.shape), np.empty((len(b), len(rows), b.shape[2]))
     worst = 0.0
     for s, kernel in enumerate(kernels):
-        ordered = b[s].take(order, axis=0)
-        truth[s] = boxes.exact_rows(rows, ordered, kernel, effort.jobs, meter)
-        means = np.add.reduceat(ordered, grouping.starts[:-1]) / grouping.sizes[:, None]
-        scale = np.maximum(truth[s] + means[labels[rows]], np.finfo(float).tiny)
+        grouped = b[s] if len(grouping.sizes) == 1 else b[s, grouping.order]
+        means = np.add.reduceat(grouped, grouping.starts[:-1]) / grouping.sizes[:, None]
         for p in orders:
             blocks = boxes.blocks(kernel, p, _ORDERS[p])
             if effort.path is None and areas(blocks).sum() > grouping.pairs / 2:
                 return None
-            found = boxes.product(blocks, ordered, kernel, p, effort.jobs, meter)
-            error = float((np.abs(found[rows] - truth[s]) / scale).max())
+            values[s, boxes.order], exact = boxes.product(
+                blocks, rows, b[s], kernel, p, effort, meter
+            )
+            truth[s] = np.maximum(exact - b[s, checked], 0)
+            scale = np.maximum(truth[s] + means[labels[rows]], np.finfo(float).tiny)
+            error = float((np.abs(values[s, checked] - truth[s]) / scale).max())
             if error <= target:
                 break
         else:
             return None
-        values[s, order], worst = found, max(worst, error)
-    return values, order[rows], truth, worst
+        worst = max(worst, error)
+    return np.maximum(values, 0, out=values), checked, truth, worst
 
 
 class _Boxes:
@@ -91,22 +94,12 @@ class _Boxes:
         corners = (from_chart(tree.face, s, t) for s in (s0, s1) for t in (t0, t1))
         self.radius = np.max([arcs_km(self.centre, corner) for corner in corners], axis=0)
 
-    def _embedded(self, kernel: Kernel) -> Floats:
-        return on_ellipsoid(self.lonlat[self.order]) if kernel.takes_chords else self.points
-
-    def exact_rows(
-        self, rows: Ints, b: Floats, kernel: Kernel, jobs: int | None, meter: Meter
-    ) -> Floats:
-        """Copies of the rows, with no b of their own, are summed against their whole groups."""
-        (n, m), points, starts = b.shape, self._embedded(kernel), self.grouping.starts
+    def _whole_rows(self, rows: Ints, first_copy: int) -> Ints:
+        """Blocks that set copies of these rows against every area of their groups."""
+        starts = self.grouping.starts
         group, first = np.unique(self.grouping.labels[rows], return_index=True)
-        copies = n + np.column_stack([first, np.r_[first[1:], len(rows)]])
-        blocks, _ = against(copies, np.column_stack([starts[group], starts[group + 1]]), 2048)
-        points = np.hstack([points, points[:, rows]])
-        sums = block_product(
-            points, widened(b[None], n + len(rows)), [kernel], blocks, jobs, meter, 0
-        )
-        return np.maximum(sums[0, n:, :m] - b[rows], 0)
+        copies = first_copy + np.column_stack([first, np.r_[first[1:], len(rows)]])
+        return against(copies, np.column_stack([starts[group], starts[group + 1]]), 2048)[0]
 
     def _grid_starts(self, p: int) -> Ints:
         """The first row of each node's grid; -1 for a node with too few points to gain by one."""
@@ -129,7 +122,7 @@ class _Boxes:
             apart, spread_km = arcs_km(self.centre[:, a], self.centre[:, b]), radius[a] + radius[b]
             gap = np.maximum(apart - spread_km, 0)
             keep = _lag_km(gap, kernel) * 0.99 <= horizon
-            a, b, apart, spread_km, gap = (v[keep] for v in (a, b, apart, spread_km, gap))
+            a, b, apart, spread_km, gap = a[keep], b[keep], apart[keep], spread_km[keep], gap[keep]
             limit = np.full(len(a), widest)
             if not kernel.takes_chords:  # a great circle has a second cusp, at the antipode
                 gap = np.minimum(gap, np.pi * RADIUS_KM - apart - spread_km)
@@ -156,8 +149,16 @@ class _Boxes:
         return blocks[np.argsort(blocks[:, 0], kind="stable")]
 
     def product(
-        self, blocks: Ints, b: Floats, kernel: Kernel, p: int, jobs: int | None, meter: Meter
-    ) -> Floats:
+        self,
+        blocks: Ints,
+        rows: Ints,
+        b: Floats,
+        kernel: Kernel,
+        p: int,
+        effort: Effort,
+        meter: Meter,
+    ) -> tuple[Floats, Floats]:
+        """K b in the tree's order, and the `rows` of (K + identity) b summed pair by pair."""
         tree, first = self.tree, self._grid_starts(p)
         nodes = np.polynomial.chebyshev.chebpts1(p)
         grid = np.array([nodes, 1 / (nodes[:, None] - nodes + np.eye(p)).prod(axis=1)])
@@ -174,17 +175,23 @@ class _Boxes:
             def move(part: tuple[Ints, Floats]) -> None:
                 transfer(chart, *part, grid, up, np.empty((2, p)), values)
 
-            list(spread(move, level, jobs))
+            list(spread(move, level, effort.jobs))
 
-        levels, sources = self._levels(p), widened(b[None], chart.shape[1])
+        (n, m), levels, copies = b.shape, self._levels(p), chart.shape[1]
+        sources = widened(b[None, :0], copies + len(rows))
+        for start in range(0, n, _ROWS_A_COPY):
+            some = self.order[start : start + _ROWS_A_COPY]
+            sources[0, start : start + len(some), :m] = b.take(some, axis=0)
         for level in reversed(levels):
             pass_on(level, True, sources[0])
-        points = np.hstack([self._embedded(kernel), proxies])
-        sums = block_product(points, sources, [kernel], blocks, jobs, meter, 1)[0]
+        own = on_ellipsoid(self.lonlat[self.order]) if kernel.takes_chords else self.points
+        points = np.hstack([own, proxies, own[:, rows]])
+        blocks = np.vstack([blocks, self._whole_rows(rows, copies)])
+        sums = block_product(points, sources, [kernel], blocks, effort.jobs, meter, 1)[0]
         del sources
         for level in levels:
             pass_on(level, False, sums)
-        return np.maximum(sums[: len(b), : b.shape[1]], 0)
+        return sums[:n, :m], sums[copies:, :m].copy()
 
     def _levels(self, p: int) -> list[list[tuple[Ints, Floats]]]:
         """From the roots down, slices of moves between each grid and what lies just below it."""

@@ -37,7 +37,7 @@ def goes_compiled(effort: Effort, pairs: float, gain_ns_a_pair: float) -> bool:
     gain_s = pairs * gain_ns_a_pair * 1e-9
     if gain_s > _ALWAYS_S:
         return True
-    if pairs < _FEW_PAIRS or gain_s <= 0:
+    if pairs < _FEW_PAIRS:
         return False
     _forgone_s += gain_s
     return _forgone_s > _start_s()

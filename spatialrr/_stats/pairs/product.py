@@ -13,13 +13,11 @@ from spatialrr._stats.pairs.blocks import within_groups
 from spatialrr._stats.pairs.distance import correlation_at, embed, lags_km
 from spatialrr._stats.pairs.effort import Effort, Meter
 from spatialrr._stats.pairs.paths import goes_compiled, goes_near_linear
-from spatialrr._stats.pairs.threads import spread
+from spatialrr._stats.pairs.threads import one_blas_thread, spread
 from spatialrr._stats.pairs.tiles import Grouping, Tile
 
 # Kernels that share one tile of distances. More would only push each other out of the cache.
 _KERNELS_A_PASS = 8
-# From this many columns on, the product is all the work and BLAS does it at least as fast.
-_MANY_COLUMNS = 400
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ def correlate(
             if found := checked_product(lonlat, b, kernels, grouping, effort, meter):
                 values, rows, truth, error = found
                 return Product(values, False, rows, truth, error)
-        compiled = goes_compiled(effort, grouping.pairs, _gain_ns(kernels, b.shape[2]))
+        compiled = goes_compiled(effort, grouping.pairs, _gain_ns(kernels))
         if groups is not None:
             lonlat, b = lonlat[grouping.order], b[:, grouping.order]
         path = _compiled if compiled else _by_tiles
@@ -69,10 +67,9 @@ def correlate(
     return Product(values, True, np.arange(0), values[:, :0], 0.0)
 
 
-def _gain_ns(kernels: Sequence[Kernel], columns: int) -> float:
+def _gain_ns(kernels: Sequence[Kernel]) -> float:
     """What the compiled tiles save on each pair, as measured."""
-    bessels = 150 * sum(kernel.model == "matern" for kernel in kernels)
-    return bessels + (5 + 4 * len(kernels) if columns < _MANY_COLUMNS else 0)
+    return 5 + sum(150 if kernel.model == "matern" else 4 for kernel in kernels)
 
 
 def _by_tiles(
@@ -100,11 +97,11 @@ def _by_tiles(
 
     out = np.zeros(b.shape)
     step = len(kernels) / grouping.tile_count
-    threads = jobs if b.shape[2] < _MANY_COLUMNS else 1  # BLAS brings its own
-    for rows, columns, across, down in spread(work_on, grouping.tiles(), threads):
-        out[:, rows] += across
-        out[:, columns] += down
-        meter.update(step)
+    with one_blas_thread:
+        for rows, columns, across, down in spread(work_on, grouping.tiles(), jobs):
+            out[:, rows] += across
+            out[:, columns] += down
+            meter.update(step)
     return out
 
 

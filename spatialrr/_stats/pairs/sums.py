@@ -13,7 +13,7 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.pairs.binning import Binning
 from spatialrr._stats.pairs.effort import Meter
-from spatialrr._stats.pairs.threads import spread
+from spatialrr._stats.pairs.threads import one_blas_thread, spread
 from spatialrr._stats.pairs.tiles import Grouping, Tile
 
 _IN_CACHE = 60_000
@@ -84,7 +84,7 @@ def sum_tiles(field: Field, jobs: int | None, meter: Meter) -> Floats:
             index[np.isnan(step)] = binning.count
         terms = np.sqrt(np.abs(step)) if field.roots else np.square(step, out=step)
         sums = [np.bincount(index, w, binning.count + 1) for w in (None, distance.ravel(), terms)]
-        return np.column_stack(sums)[None, :-1]
+        return np.column_stack(sums)[None, :-1].astype(float)
 
     def many_columns(tile: Tile) -> Floats:
         sums = np.zeros((binning.count, 3, values.shape[1]))
@@ -108,7 +108,8 @@ def sum_tiles(field: Field, jobs: int | None, meter: Meter) -> Floats:
 
     total, step = np.zeros((values.shape[1], binning.count, 3)), 1 / field.grouping.tile_count
     work_on = one_column if values.shape[1] == 1 else many_columns
-    for sums in spread(work_on, field.grouping.tiles(), jobs):
-        total += sums
-        meter.update(step)
+    with one_blas_thread:
+        for sums in spread(work_on, field.grouping.tiles(), jobs):
+            total += sums
+            meter.update(step)
     return total

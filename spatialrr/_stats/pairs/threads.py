@@ -10,7 +10,9 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 Slice = TypeVar("Slice")
 Result = TypeVar("Result")
@@ -37,6 +39,34 @@ def allowed(threads: int, stop: threading.Event) -> Iterator[None]:
         yield
     finally:
         _allowance.reset(token)
+
+
+class _OneBlasThread:
+    """While any caller is inside, BLAS keeps to the thread that calls it.
+
+    Its own threads spin against ours, which can slow small products fiftyfold, and the order of
+    its sums would vary with their number.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+        self._libraries: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._libraries = self._libraries or ThreadpoolController()
+                self._limit = self._libraries.limit(limits=1, user_api="blas")
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()
 
 
 def spread(

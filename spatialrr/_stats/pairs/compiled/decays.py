@@ -36,7 +36,7 @@ _FRACTION_BITS = 52 - _STEP_BITS
 _two_to_the = polynomial(
     np.polynomial.Chebyshev.interpolate(np.exp2, 10, [-0.5, 0.5])
     .convert(kind=np.polynomial.Polynomial)
-    .coef
+    .coef.astype(float)
 )
 
 
@@ -46,7 +46,7 @@ def _table(model: str, smoothness: float) -> Floats:
     nodes = (np.polynomial.chebyshev.chebpts1(_TERMS) + 1) / 2
     x = 2.0 ** (octave + _LOWEST) * (1 + (step + nodes[:, None]) / (1 << _STEP_BITS))
     powers = np.vander(nodes, increasing=True)
-    return np.linalg.solve(powers, decay(model, x, smoothness)).T.ravel()
+    return np.linalg.solve(powers, decay(model, x, smoothness)).T.ravel().astype(float)
 
 
 def describe(kernels: Sequence[Kernel]) -> Floats:

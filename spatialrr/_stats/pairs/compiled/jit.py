@@ -31,4 +31,4 @@ def kernel(signature: str) -> Callable[[Any], Any]:
 
 def inner(function: Any) -> Any:
     """For a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_OPTIONS | {"no_cpython_wrapper": True})(function)

@@ -33,7 +33,7 @@ def _arc_over_chord(greatest: float, degree: int) -> Floats:
         return np.arcsin(half) / half
 
     fitted = np.polynomial.Chebyshev.interpolate(ratio, degree, [0, greatest])
-    return fitted.convert(kind=np.polynomial.Polynomial).coef
+    return fitted.convert(kind=np.polynomial.Polynomial).coef.astype(float)
 
 
 _near_ratio = polynomial(_arc_over_chord(_NEAR, 9))

@@ -13,19 +13,21 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import config, types
+from numba import config, extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from spatialrr._arrays import Floats
 
 Pointer: TypeAlias = Any
 Vector: TypeAlias = Any
+# numba's own annotations keep the typing context among an intrinsic's arguments.
+intrinsic: Any = extending.intrinsic
 
 
 def _has_avx512() -> bool:
-    if config.CPU_NAME:  # compiling for some other machine
-        return "+avx512f" in (config.CPU_FEATURES or "")
+    if getattr(config, "CPU_NAME", None):  # compiling for some other machine
+        return "+avx512f" in (getattr(config, "CPU_FEATURES", None) or "")
     try:
         return bool(binding.get_host_cpu_features().get("avx512f"))
     except RuntimeError:

@@ -15,6 +15,7 @@ from spatialrr._stats.pairs.compiled.lags import TILE, lag_tile, padded
 from spatialrr._stats.pairs.compiled.lanes import (
     WIDTH,
     Pointer,
+    fill,
     fma,
     load,
     moved,
@@ -28,7 +29,7 @@ from spatialrr._stats.pairs.threads import spread
 
 _ROWS = 4
 _PAIRS_A_SLICE = 4_000_000
-_ROOM_A_SLICE = 1_000_000
+_ROOM_A_SLICE = 500_000
 
 
 @inner
@@ -74,14 +75,18 @@ def multiply(
 def _sum_blocks(
     points: Floats, arcs: bool, models: Floats, b: Floats, blocks: Ints, work: Floats, sums: Floats
 ) -> None:
-    """Each block's rows of K b, and then its columns', one after another in `sums`."""
+    """Each block's rows of K b, and then its columns', one after another in `sums`.
+
+    A block with the same rows as the one before it adds to those.
+    """
     count, n, m = b.shape
     lags = start_of(work)
     tile = moved(lags, TILE * TILE if count > 1 else 0)
-    top = 0
+    top = left = 0
     for block in range(len(blocks)):
         i0, i1, j0, j1 = blocks[block, 0], blocks[block, 1], blocks[block, 2], blocks[block, 3]
-        left = top + -(-(i1 - i0) // _ROWS) * _ROWS
+        if block == 0 or i0 != blocks[block - 1, 0] or i1 != blocks[block - 1, 1]:
+            top, left = left, left + -(-(i1 - i0) // _ROWS) * _ROWS
         for i in range(i0, i1, TILE):
             for j in range(i if i0 == j0 else j0, j1, TILE):
                 rows, columns = min(TILE, i1 - i), min(TILE, j1 - j)
@@ -99,7 +104,7 @@ def _sum_blocks(
                     if i != j:
                         out = moved(target, (left + j - j0) * m)
                         multiply(tile, 1, TILE, columns, rows, moved(source, i * m), m, out)
-        top = left + -(-(j1 - j0) // _ROWS) * _ROWS
+        left += -(-(j1 - j0) // _ROWS) * _ROWS
 
 
 @kernel("void(f8[:, :, ::1], i8[:, ::1], f8[:, :, ::1])")
@@ -109,13 +114,20 @@ def _collect(sums: Floats, spans: Ints, out: Floats) -> None:
     for s in range(count):
         source = moved(start_of(sums), s * sums.shape[1] * m)
         for span in range(len(spans)):
-            target = moved(start_of(out), (s * n + spans[span, 0]) * m)
-            rows = spans[span, 1] - spans[span, 0]
-            for at in range(0, rows * m, WIDTH):
+            start, stop = spans[span, 0], spans[span, 1]
+            if (
+                span
+                and span % 2 == 0
+                and start == spans[span - 2, 0]
+                and stop == spans[span - 2, 1]
+            ):
+                continue
+            target = moved(start_of(out), (s * n + start) * m)
+            for at in range(0, (stop - start) * m, WIDTH):
                 store(target, at, load(target, at) + load(source, at))
-            size = -(-rows // _ROWS) * _ROWS * m
-            for at in range(size):
-                source[at] = 0
+            size = -(-(stop - start) // _ROWS) * _ROWS * m
+            for at in range(0, size, WIDTH):
+                store(source, at, fill(0.0))
             source = moved(source, size)
 
 
