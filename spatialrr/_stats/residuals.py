@@ -59,7 +59,31 @@ def fit_margins(cases: Floats, population: Floats, tolerance: float = 1e-10) -> 
 def standardise(cases: Floats, fitted: Floats) -> Floats:
     """Residuals of variance 1 under independent Poisson counts; NaN where the fit leaves none."""
     left = 1 - divide(fitted, fitted.sum(axis=-1, keepdims=True), 1.0)
-    return divide(cases - fitted, np.sqrt(fitted * np.where(left > 1e-9, left, 0)))
+    return _without_leak(
+        divide(cases - fitted, np.sqrt(fitted * np.where(left > 1e-9, left, 0))), fitted
+    )
+
+
+def _without_leak(residuals: Floats, fitted: Floats) -> Floats:
+    """Take each look's slope on √m out of its residuals.
+
+    Fitting λ takes the noise that the areas share out of each in proportion to its √m. Where
+    the noise is correlated that share is large, so big and small neighbours would seem to differ
+    more than they do, and the strength would come out too low.
+    """
+    known = ~np.isnan(residuals)
+    count = known.sum(axis=-2, keepdims=True)
+
+    def total(values: Floats) -> Floats:
+        return np.where(known, values, 0).sum(axis=-2, keepdims=True)
+
+    size = np.sqrt(fitted)
+    centred = size - divide(total(size), count, 0.0)
+    spread = total(centred * centred)
+    varies = (spread > 1e-12 * total(fitted)) & (count > 2)
+    slope = divide(total(centred * residuals), spread * varies, 0.0)
+    # The slope used up one of the count − 1 contrasts.
+    return (residuals - slope * centred) * np.sqrt(divide(count - 1.0, (count - 2) * varies, 1.0))
 
 
 def residual_field(blocks: Sequence[Block], mapped: Bools, with_cases: Bools) -> Field:
