@@ -11,7 +11,7 @@ from spatialrr._errors import InputError
 from spatialrr._options.ratios import RatiosOptions
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.ranks import MOST_CORRELATED_AREAS, rank_intervals
+from spatialrr._stats.ranks import MOST_AREAS, rank_intervals
 from spatialrr._stats.rates import Rate
 from spatialrr._stats.ratio_interval import Interval, span
 from spatialrr._stats.scenarios import Scenarios, sides
@@ -68,15 +68,15 @@ def ranks(
     for members in np.split(ranked, np.flatnonzero(np.diff(parents.of[ranked])) + 1):
         if not len(members):
             continue
+        if len(members) > MOST_AREAS:
+            raise InputError(
+                f"--ranks takes up to {MOST_AREAS:,} areas a parent, and one has "
+                f"{len(members):,}. Rank within smaller parents, with --parent."
+            )
         u, cases = parents.in_area[members], counts.cases[members]
         rate = Rate.of(u, cases)
         correlation = None
         if places is not None and variogram is not None and variogram.strength > 0:
-            if len(members) > MOST_CORRELATED_AREAS:
-                raise InputError(
-                    f"--ranks with the spatial method takes up to {MOST_CORRELATED_AREAS:,} areas "
-                    f"a parent, and one has {len(members):,}. Use --parent or --method overlap."
-                )
             unit = divide(u * np.sqrt(cases), np.sqrt(rate.variance)[:, None], 0.0)
             correlation = places.subset(members).matrix(variogram) * (unit @ unit.T)
             np.fill_diagonal(correlation, 1)

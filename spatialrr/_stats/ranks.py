@@ -1,17 +1,26 @@
-"""Ranks of the rates, with intervals simulated from their joint covariance."""
+"""Ranks of the rates, with intervals simulated from their joint covariance.
+
+An area's rank is bounded by the areas that are clearly above it and clearly below it, and the
+simulation sets how clear that must be. Taking percentiles of redrawn ranks is simpler, but it
+counts the noise as real spread: on maps of nearly equal rates, the area that came first by chance
+is then put surely near the top.
+"""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from spatialrr._arrays import Floats
 from spatialrr._stats.draws import square_root
 from spatialrr._stats.rates import Rate
 
-# The joint covariance is held and factorised, which is cubic in the areas.
-MOST_CORRELATED_AREAS = 5000
+# Every pair of areas is held.
+MOST_AREAS = 5000
+_MOST_COMPARISONS = 500_000_000
+_REPLICATES = (2000, 10_000)
 
 
 class Ranks(NamedTuple):
@@ -33,38 +42,45 @@ def rank_intervals(
 ) -> Ranks:
     """Rank the rates of one parent's areas; `correlation` is the rates', or None for none.
 
-    Each rate is redrawn from a gamma distribution with half a case added, so that an area
-    without cases has a spread too, and the draws are joined by a normal copula.
+    Rates are compared by their square roots, which are near normal even for few cases, and with
+    half a case added, so that an area without cases has a spread too.
     """
     areas = len(rate.value)
-    replicates = int(np.clip(30_000_000 // areas, 200, 10_000))
     mean = (rate.value + rate.padded) / 2
-    ninth = dispersion * (rate.variance + rate.padded_variance) / 2 / (9 * mean**2)
-    root = None if correlation is None else square_root(correlation)
-    drawn = np.empty((replicates, areas), dtype=np.int32)
-    step = max(2_000_000 // areas, 1)
-    for start in range(0, replicates, step):
-        rows = drawn[start : start + step]
-        scores = random.standard_normal(rows.shape)
-        if root is not None:
-            scores = scores @ root.T
-        # Wilson and Hilferty's cube root of the gamma, which keeps the order.
-        order = np.argsort(-np.cbrt(mean) * (1 - ninth + scores * np.sqrt(ninth)), axis=1)
-        np.put_along_axis(rows, order, np.arange(1, areas + 1, dtype=np.int32)[None], axis=1)
+    sd = np.sqrt(dispersion * (rate.variance + rate.padded_variance) / (8 * mean))
+    spread = np.add.outer(sd**2, sd**2)
+    if correlation is not None:
+        spread -= 2 * correlation * np.outer(sd, sd)
+    spread = np.sqrt(np.maximum(spread, 1e-9 * sd.min() ** 2))
+    ahead = np.subtract.outer(np.sqrt(mean), np.sqrt(mean)) / spread
 
-    tail = (1 - level) / 2
-    lo, middle, hi = np.quantile(drawn, [tail, 0.5, 1 - tail], axis=0, method="nearest")
-    # Stretch every interval by the one factor at which all hold together in `level` of the draws.
-    below, above = middle - lo + 0.5, hi - middle + 0.5
-    needed = [np.maximum((middle - row) / below, (row - middle) / above).max() for row in drawn]
-    stretch = max(np.quantile(needed, level, method="higher"), 1) * (1 + 1e-12)
+    rank = 1.0 + areas - np.searchsorted(np.sort(rate.value), rate.value, side="right")
+    limits = []
+    for clear in _critical_values(sd, spread, correlation, level, random):
+        limits.append(np.minimum(1 + (ahead < -clear[:, None]).sum(axis=1), rank))
+        limits.append(np.maximum(areas - (ahead > clear[:, None]).sum(axis=1), rank))
+    return Ranks(rank, *limits)
 
-    ordered = np.sort(rate.value)
-    rank = 1.0 + areas - np.searchsorted(ordered, rate.value, side="right")
-    return Ranks(
-        rank,
-        np.minimum(lo, rank),
-        np.maximum(hi, rank),
-        np.clip(np.ceil(middle - stretch * below), 1, rank),
-        np.clip(np.floor(middle + stretch * above), rank, areas),
+
+def _critical_values(
+    sd: Floats,
+    spread: Floats,
+    correlation: Floats | None,
+    level: float,
+    random: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Quantiles of the largest standardised error: among one area's pairs, and among all pairs."""
+    areas = len(sd)
+    replicates = min(_MOST_COMPARISONS // areas**2, _REPLICATES[1])
+    if replicates < _REPLICATES[0]:
+        # Too many pairs to simulate. Bonferroni's bound holds for any covariance.
+        one, every = -special.ndtri((1 - level) / 2 / (areas - 1) / np.array([1, areas / 2]))
+        return np.full(areas, one), np.full(areas, every)
+    scores = random.standard_normal((replicates, areas))
+    errors = sd * (scores if correlation is None else scores @ square_root(correlation).T)
+    largest = np.array(
+        [(np.abs(errors - errors[:, [i]]) / spread[i]).max(axis=1) for i in range(areas)]
+    )
+    return np.quantile(largest, level, axis=1), np.full(
+        areas, np.quantile(largest.max(axis=0), level)
     )
