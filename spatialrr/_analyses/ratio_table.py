@@ -148,6 +148,10 @@ def _notes(
         (counts.usable & alone, "it is the whole of its parent, so there is nothing to compare"),
         (compared & no_cases, "no cases, so the log ratio has no variance"),
         (compared & (ratio.rest.value == 0), "the rest of the parent has no cases"),
+        (
+            compared & (ratio.v_spatial > ratio.v_indep + ratio.v_overlap),
+            "most of its variance is the spatial part, so the interval leans on the variogram",
+        ),
         (compared & no_interval, f"the {name} interval is undefined here, and modified-f is not"),
     ):
         notes = add_note(notes, where, text)

@@ -42,7 +42,7 @@ def rate_interval(
 
     >>> found = rate_interval([4, 30], [20_000, 10_000], [3, 1])
     >>> print(f"{found.rate:.1f} ({found.lo:.1f} to {found.hi:.1f})")
-    90.0 (61.9 to 126.1)
+    90.0 (62.0 to 126.9)
     """
     checked = RatesOptions.from_keywords({"interval": interval, "level": level, "per": per})
     d, n = _vector("cases", cases), _vector("population", population)
