@@ -2,7 +2,7 @@
 
     python examples/coverage_2006.py [--replicates 10000] [--designs 500]
 
-The first study needs tongue cancer deaths by state and age, which are not public at this detail.
+The first study needs tongue cancer deaths by state and age, which the paper does not print.
 Each state here has the count and the rate that the paper's Table 1 prints, with simulated ages.
 The second study takes no data, and is the paper's design as it stands.
 """
@@ -24,9 +24,8 @@ STATES = {
     "Arkansas": (22, 0.74),
     "Indiana": (42, 0.67),
     "Ohio": (68, 0.56),
-    "California": (254, 0.81),
 }
-NATION = (1887, 0.65)
+NATION = (1887, 0.65)  # the sum of its four regions, and the rate that its ratios imply
 FROM_AGES = np.array([0, 1, *range(5, 90, 5)])
 # The 2000 US standard million.
 STANDARD = np.array(

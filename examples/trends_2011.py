@@ -73,6 +73,36 @@ def study(replicates: int, random: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def shortcut() -> pd.Series:
+    """The variance of the slopes' difference by the paper's eq. 3.1, over the exact one.
+
+    On the bundled road deaths, for a region against the 48 states that hold it.
+    """
+    table = spatialrr.load_example("roads").counts.drop(columns="fips")
+    standard = pd.DataFrame({"age": ["15-17", "18-20", "21-24"], "weight": [0.3, 0.3, 0.4]})
+
+    def series(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+        sums = rows.groupby(["year", "age"])[["deaths", "population"]].sum().unstack()
+        per_case = standard["weight"].to_numpy() / sums["population"].to_numpy()
+        rate, variance = ((per_case**k * sums["deaths"].to_numpy()).sum(axis=1) for k in (1, 2))
+        years, weights = sums.index.to_numpy(), rate**2 / variance
+        centred = years - np.average(years, weights=weights)
+        levers = weights * centred / (weights @ centred**2)
+        return rate, variance, levers / rate, rows["population"].sum()
+
+    _, v_all, per_all, n_all = series(table)
+    found = {}
+    for names in (["California"], ["California", "Texas", "Florida", "New York"], ["Vermont"]):
+        inside = table["state"].isin(names) != (names == ["Vermont"])
+        _, v, per_rate, n = series(table[inside])
+        paper = per_rate**2 @ v + per_all**2 @ v_all - 2 * (per_rate * per_all) @ v * n / n_all
+        a = list(table.loc[inside, "state"].unique())
+        row = spatialrr.trends(table, a=a, test="wls", standard=standard).table.iloc[0]
+        exact = (np.log((100 + row["apc"]) / (100 + row["ref_apc"])) / row["z"]) ** 2
+        found[", ".join(a) if len(a) < 5 else "all but Vermont"] = paper / exact
+    return pd.Series(found)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=1000)
@@ -82,6 +112,8 @@ def main() -> None:
     print("Share of replicates in which equal trends are rejected at 5%")
     found = study(given.replicates, np.random.default_rng(given.seed))
     print(found.round(3).to_string(index=False))
+    print("\nVariance by eq. 3.1 over the exact one: road deaths, against all 48 states")
+    print(shortcut().round(4).to_string())
 
 
 if __name__ == "__main__":

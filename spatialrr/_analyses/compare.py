@@ -88,6 +88,8 @@ def _checked(options: CompareOptions) -> CompareOptions:
             "compare needs a first side: give --a, as in --a 42003,42007 or --a sex=male. "
             "For each area against --b, add --each-area."
         )
+    if options.scheduler:
+        raise InputError("compare has no work to share out over a cluster. Leave out --scheduler.")
     interval = options.interval or ("log" if options.share else "modified-f")
     if options.share and interval not in ("log", "normal"):
         raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Ints
 from spatialrr._data.phrases import listing, quote
+from spatialrr._data.selectors import find_column
 from spatialrr._errors import InputError
 from spatialrr._options.compare import SidesOptions
 from spatialrr._stats.regions import Regions
@@ -66,6 +67,13 @@ def sides_of(study: Study, options: SidesOptions, each: bool, totals: bool = Tru
         _parse(options.a, "--a"),
         _parse(options.b or ("all",), "--b"),
     )
+    for text in first + second:
+        column = text.split("=")[0].rstrip("! ").strip()
+        if "=" in text and find_column(column, options.adjust_for):
+            raise InputError(
+                f"--adjust-for {column} weighs that column's values together, and {quote(text)} "
+                "picks among them. Leave out --adjust-for."
+            )
     swapped = bool(first_word) and not word and not each
     flags = ("--b", "--a") if swapped else ("--a", "--b")
     if swapped:

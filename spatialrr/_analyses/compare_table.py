@@ -53,8 +53,6 @@ def compare_part(
         for where, value in zip(usable[:: -1 if sides.swapped else 1], middle.values, strict=True)
     )
     compared = (a + b > 0) & ~gathered.frame.identical
-    # A parent without cases gives its areas no ratio, as in `ratios`; two named sides are peers.
-    compared &= ~(middle.frame.a_within_b & (b == 0))
 
     def limits(method: str) -> Interval:
         settings = (method, options.interval, options.level, dispersion)
@@ -176,9 +174,11 @@ def _data_notes(
     sides, cautions = gathered.sides, []
     notes = np.full(len(sides.parent), "", dtype=object)
     anywhere = gathered.counts[0].present | gathered.counts[1].present
+    # An area without any row here is missed only where a selector asks for it.
+    asked = (not sides.a.areas.all(), not (sides.b.areas.all() or areas.has_parents))
     lacking = [
-        side.areas & ~counts.usable & (anywhere | (not side.areas.all() and not areas.has_parents))
-        for side, counts in zip((sides.a, sides.b), gathered.counts, strict=True)
+        side.areas & ~counts.usable & (anywhere | named)
+        for side, counts, named in zip((sides.a, sides.b), gathered.counts, asked, strict=True)
     ]
     lacks = gathered.count_areas(*lacking)
     for k, (side, counts) in enumerate(zip((sides.a, sides.b), gathered.counts, strict=True)):

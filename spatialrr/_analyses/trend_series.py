@@ -9,7 +9,9 @@ import numpy as np
 
 from spatialrr._analyses.compare_counts import CountsOf, Gathered, remembering, weights_of
 from spatialrr._analyses.compare_sides import Sides
-from spatialrr._arrays import Bools, Floats, Ints
+from spatialrr._arrays import Bools, Floats, Ints, Texts
+from spatialrr._data.counts import Counts
+from spatialrr._errors import InputError
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import Rate, sum_by
 from spatialrr._stats.region_ratio import TwoRates
@@ -47,6 +49,7 @@ class Yearly:
     hidden: Bools  # rows
     suppressed: Bools  # rows
     present: Bools  # areas
+    notes: Texts  # areas: the first note on a year of side a that is in use
     panels: tuple[Panel | None, Panel | None]
 
     def series(self, corner: Ints | None = None, known: Bools | None = None) -> TwoSeries:
@@ -73,7 +76,7 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
     counts_of = remembering(study)
     weights = weights_of(study, sides, counts_of, "trends")
     years = np.unique(study.years[sides.a.groups | sides.b.groups])
-    years = years[~np.isnan(years)]
+
     masks = [study.years == year for year in years]
     named = np.array([[(side.groups & m).any() for m in masks] for side in (sides.a, sides.b)])
     regions, from_reference = sides.regions, has_reference and bool(sides.stated)
@@ -108,6 +111,9 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
             known[k] &= ~panel.years[pool_of_row]
     if from_reference:
         known[1] &= np.column_stack([one.wholly_stated for one in gathered])
+        _refuse_timeless(
+            [one.counts[1] for one, has in zip(gathered, named[1], strict=True) if has]
+        )
     present = np.any(
         [counts.present for one in gathered for counts in one.counts[: 1 + sides.within_areas]],
         axis=0,
@@ -124,8 +130,26 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
         (hidden & known.any(axis=0)).any(axis=1),
         np.any([one.suppressed for one in gathered], axis=0),
         present,
+        _first_notes(years, [one.counts[0] for one in gathered]),
         panels[::-1] if sides.swapped else panels,
     )
+
+
+def _refuse_timeless(yearly: list[Counts]) -> None:
+    stated = [(one.reference.cases, one.reference.population) for one in yearly if one.reference]
+    if len(stated) > 1 and all(np.array_equal(one, stated[0], equal_nan=True) for one in stated):
+        raise InputError(
+            "--reference has the same counts for every year, so it has no trend to compare with. "
+            "Give it a column of years, or leave it out."
+        )
+
+
+def _first_notes(years: Floats, yearly: list[Counts]) -> Texts:
+    notes = np.full(len(yearly[0].notes), "", dtype=object)
+    for year, counts in zip(years, yearly, strict=True):
+        new = counts.usable & (counts.notes != "") & (notes == "")
+        notes[new] = f"in {year:g}, " + counts.notes[new]
+    return notes
 
 
 def _year(

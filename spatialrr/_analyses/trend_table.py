@@ -18,6 +18,8 @@ from spatialrr._options.compare import TrendsOptions
 from spatialrr._stats.trends import LEAST_YEARS, Series, TwoSeries, fit_of
 from spatialrr._study.study import Study
 
+_SWAMPING = 10
+
 
 @dataclass(frozen=True)
 class Curves:
@@ -97,6 +99,8 @@ def trend_part(
     ref_rates, ref_fitted = ((one * ref_shown)[rows] for one in _curves(both.b, options.fit))
     part.detail = Curves(yearly.years, rates, fitted, ref_rates, ref_fitted, sides.labels)
     part.warnings = _panel_warnings(study, sides, yearly) + _group_warnings(study, sides, yearly)
+    if options.test == "scaled":
+        part.warnings += _bend_warnings(both, tested)
     part.facts |= {"years": yearly.years, "fit": options.fit, "test": options.test}
     if identical.all():
         for word in ("higher", "lower", "unclear"):
@@ -138,7 +142,7 @@ def _curves(series: Series, fit: str) -> tuple[Floats, Floats]:
 
 
 def _series_notes(sides: Sides, yearly: Yearly, both: TwoSeries) -> Texts:
-    notes = np.full(len(sides.parent), "", dtype=object)
+    notes = yearly.notes if sides.regions.each else np.full(1, "", dtype=object)
     names = sides.names[::-1] if sides.swapped else sides.names
     for k, (name, series) in enumerate(zip(names, (both.a, both.b), strict=True)):
         enough = series.known.sum(axis=1) >= LEAST_YEARS
@@ -162,6 +166,21 @@ def _series_notes(sides: Sides, yearly: Yearly, both: TwoSeries) -> Texts:
         for where, text in found:
             notes = add_note(notes, where, text)
     return notes
+
+
+def _bend_warnings(both: TwoSeries, tested: Bools) -> list[str]:
+    """A large parent has so little Poisson noise that any bend in its trend swamps the pool."""
+    if not tested.any():
+        return []
+    lines = (both.a.wls, both.b.wls)
+    least, most = sorted(np.median((one.squares / one.freedom)[tested]) for one in lines)
+    if most < _SWAMPING * max(least, 1):
+        return []
+    return [
+        f"One side strays from a straight line far more than the other (dispersion {most:.3g} "
+        f"against {least:.3g}), so the scaled test is very cautious. A trend that bends is "
+        "better tested in shorter spans: use --periods or --where."
+    ]
 
 
 def _panel_warnings(study: Study, sides: Sides, yearly: Yearly) -> list[str]:

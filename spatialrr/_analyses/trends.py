@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from spatialrr._analyses.entry import takes
 from spatialrr._analyses.result import Result, Run
 from spatialrr._analyses.trend_series import Yearly, gather_years
 from spatialrr._analyses.trend_table import trend_part
-from spatialrr._data.phrases import listing, some
+from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
 from spatialrr._options.compare import TrendsOptions
 from spatialrr._stats.trends import LEAST_YEARS
@@ -39,7 +40,16 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
     [10.0]
     """
     options = TrendsOptions.from_keywords(keywords)
-    study = load_study(counts, shapes, options, need_area=False, selectors=selectors_of(options))
+    # The years are kept apart, as the columns of the selectors are.
+    selectors = [*selectors_of(options), f"{options.year or 'year'}=*"]
+    study = load_study(counts, shapes, options, need_area=False, selectors=selectors)
+    # An area that lacks a year has no rate over all of them, but it may well have a trend.
+    cautions = [one.replace(" get no rate", " get no rate in some years") for one in study.warnings]
+    if study.years is None and (column := study.facts["columns"].get("year")):
+        raise InputError(
+            f"{study.source}, column {quote(column)}: some of its values are not years. "
+            "Leave those rows out with --where, or name another column with --year."
+        )
     if study.years is None:
         raise InputError(
             f"{study.source} has no column of years, and a trend needs at least {LEAST_YEARS} "
@@ -47,13 +57,18 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
         )
     sides = sides_of(study, options, options.each_area or not options.a)
     _refuse_few_years(study, options, sides)
-    parts, found = [], []
+    parts, found, empty = [], [], []
     for stratum in study.strata:
         here = sides.within(stratum.groups)
         if (here.a.groups | here.b.groups).any():
             yearly = gather_years(study, here, options.reference is not None, options.hide_below)
             found.append(_state(yearly))
             parts.append(trend_part(study, stratum.key, here, yearly, options))
+        else:
+            empty.append(", ".join(f"{column}={value}" for column, value in stratum.key.items()))
+    if empty:
+        cautions.append(f"Neither side has rows with {listing(empty)}, so the table has none.")
+
     has_a, has_b, same = np.array(found).T
     if options.a or options.b:
         for which, has in enumerate((has_a, has_a & has_b)):
@@ -61,7 +76,8 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
                 raise empty_side(study, options, sides, which ^ sides.swapped)
         if same.all():
             raise identical_sides(study, sides)
-    return Result(Run.of("trends", counts, shapes, options, study), parts)
+    run = Run.of("trends", counts, shapes, options, study)
+    return Result(replace(run, warnings=tuple(cautions)), parts)
 
 
 def _state(yearly: Yearly) -> tuple[bool, bool, bool]:
@@ -76,10 +92,8 @@ def _refuse_few_years(study: Study, options: TrendsOptions, sides: Sides) -> Non
     assert study.years is not None
     for which, side in enumerate((sides.a, sides.b)):
         each = [np.unique(study.years[side.groups & stratum.groups]) for stratum in study.strata]
-        years = max((one[~np.isnan(one)] for one in each), key=len)
+        years = max(each, key=len)
         if not len(years) or not side.areas.any():
-            if not (options.a or options.b):
-                raise InputError(f"{study.source} has no rows with a year. Check --year.")
             raise empty_side(study, options, sides, which)
         if len(years) < LEAST_YEARS:
             flag = ("--a", "--b")[which ^ sides.swapped]

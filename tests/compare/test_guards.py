@@ -41,6 +41,7 @@ def trends(table=TABLE, **options):
         ({"a": ["a00", "sex=male"], "b": "rest"}, "other areas or the other groups"),
         ({"a": "a00", "b": ["all", "rest"]}, "both all and rest"),
         ({"a": "rest", "b": "all"}, "--a rest"),
+        ({"a": "sex=male", "adjust_for": "sex"}, "Leave out --adjust-for"),
         ({"a": "a00", "show": "zone=north"}, "--show"),
         ({"a": "a00", "b": "a01", "parent": "zone"}, "--parent"),
         ({"a": "a00,a02", "parent": "zone"}, "2 parents"),
@@ -57,6 +58,7 @@ def test_sides_that_make_no_sense_are_refused(command, options, message):
     [
         ({"a": None}, "give --a"),
         ({"method": "spatial"}, "--shapes"),
+        ({"scheduler": "cluster"}, "--scheduler"),
         (VARIOGRAM, "--shapes"),
         ({"method": "overlap", **VARIOGRAM}, "no spatial term"),
         ({"method": "spatial", "interval": "fay"}, "no spatial form"),
@@ -80,6 +82,7 @@ def test_options_that_compare_cannot_honour_are_refused(options, message):
         ({"a": "year=2000..2003", "b": "year=2004"}, "--b has 1 year"),
         ({"by": "year"}, "keep them out of --by"),
         ({"table": simulated()}, "no column of years"),
+        ({"table": simulated(year=["2000", "2001", "2002", "Unknown"])}, "not years"),
     ],
 )
 def test_too_few_years(options, message):
@@ -93,6 +96,11 @@ def test_a_stratum_with_an_empty_side_gets_a_note():
         found = command(table, a="a00", b="a01", by="sex").table.set_index("sex")
         assert np.isnan(found[column]["female"]) and "side a" in found["note"]["female"]
         assert np.isfinite(found[column]["male"])
+
+
+def test_a_stratum_that_neither_side_reaches_is_named():
+    result = trends(a="year=2000..2002", b="year=2001..2003", periods="2000..2003,2004..2004")
+    assert len(result.table) == 1 and "Neither side has rows with period=2004" in result.warnings[0]
 
 
 def test_a_list_of_ids_is_one_region():
@@ -173,7 +181,7 @@ def test_a_trend_spans_the_tilts_that_suppressed_cells_allow():
 
 def test_no_verdict_on_a_trend_rests_on_the_midpoints():
     table = pd.DataFrame(itertools.product("xy", range(2000, 2008)), columns=["area", "year"])
-    table = table.assign(population=1e5, cases=["Suppressed"] * 4 + [24] * 4 + [500] * 8)
+    table = table.assign(population=1e5, cases=["Suppressed"] * 4 + [18] * 4 + [500] * 8)
     assert (
         one_row(spatialrr.trends(table, crude=True, a="x", b="y", suppressed_range="1-15"))[
             "verdict"

@@ -325,3 +325,17 @@ def test_both_sides_are_adjusted_to_one_mix():
     table["cases"] = table["population"] * [3e-3, 1e-3, 3e-3, 1e-3]
     row = one_row(spatialrr.compare(table, crude=True, a="x", b="y", adjust_for="sex"))
     assert [row["rate_a"], row["rate_b"]] == approx([0.55 * 300 + 0.45 * 100] * 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("opioid-state-age.txt", {}),
+        ("deaths-county-age.txt", {"ages": "45+", "parent_prefix": 2}),
+    ],
+)
+def test_so_it_is_with_real_exports_that_have_totals_and_gaps(shared, name, options):
+    path = shared / "wonder" / name
+    expected = spatialrr.rate_ratios(path, method="overlap", **options).table
+    each = spatialrr.compare(path, each_area=True, **options).table
+    pd.testing.assert_frame_equal(each[LIMITS], expected[LIMITS], rtol=1e-8)

@@ -19,9 +19,9 @@ def margin(p, replicates):
 def test_the_2006_coverage_studies():
     study, random = script("coverage_2006.py"), np.random.default_rng(0)
     first = study["first_study"](200, random)
-    assert len(first) == 8
+    assert len(first) == 7
     for wider, narrower in (("gamma", "mod. gamma"), ("F", "mod. F")):
-        assert first[wider].mean() >= first[narrower].mean() > 95 - 100 * margin(0.05, 1600)
+        assert first[wider].mean() >= first[narrower].mean() > 95 - 100 * margin(0.05, 1400)
     second = study["second_study"](10, 500, random)["coverage"]
     assert second["gamma"] > second["mod. gamma"] > 95 - 100 * margin(0.05, 5000)
     assert second["mod. gamma"] > second["beta"]
@@ -39,3 +39,8 @@ def test_the_2011_size_and_power():
 def test_the_2011_study_has_a_row_for_each_design():
     found = script("trends_2011.py")["study"](3, np.random.default_rng(0))
     assert len(found) == 16 and found["RoV"].gt(0).all()
+
+
+def test_the_papers_shortcut_is_near_the_exact_covariance():
+    found = script("trends_2011.py")["shortcut"]()
+    assert (abs(found - 1) < 0.02).all() and (abs(found - 1) > 1e-6).all()

@@ -43,17 +43,15 @@ def trends(table, **options):
     ],
 )
 def test_road_deaths_as_in_r(fit, texas, vermont, nation):
-    table = spatialrr.load_example("roads").counts
+    table = spatialrr.load_example("roads").counts.drop(columns="state")
     standard = pd.DataFrame({"age": ["15-17", "18-20", "21-24"], "weight": [3, 2, 5]})
-    result = spatialrr.trends(table, area="fips", standard=standard, fit=fit)
+    result = spatialrr.trends(table, standard=standard, fit=fit)
     row = result.table.set_index("area").loc["48"]
     assert row[[*APC, "ref_apc"]].tolist() == approx([*texas, nation[0]], abs=1e-8)
     (parent,) = result.summary["strata"][0]["ref_trends"]
     assert [parent[name] for name in APC] == approx(nation, abs=1e-8)
     uneven = table.query("fips == '50' and year in [1982, 1983, 1986, 1988]")
-    row = one_row(
-        spatialrr.trends(uneven.drop(columns=["fips", "state"]), standard=standard, fit=fit)
-    )
+    row = one_row(spatialrr.trends(uneven.drop(columns="fips"), standard=standard, fit=fit))
     assert [row[name] for name in APC] == approx(vermont, abs=1e-8)
     assert np.isnan(row["z"]) and row["note"] == ""
 
@@ -295,6 +293,25 @@ def test_a_reference_is_the_parent(excludes):
     assert found.table.loc[0, TESTED].tolist() == approx([expected[name] for name in TESTED])
 
 
+def test_a_reference_without_years_is_refused():
+    nation = simulated(1).drop(columns="area").assign(cases=10_000, population=1e7)
+    with pytest.raises(spatialrr.InputError, match="same counts for every year"):
+        trends(simulated(2, year=YEARS), reference=nation)
+
+
+def test_a_bend_that_swamps_the_scaled_test_is_a_caution():
+    table = simulated(40, year=YEARS)
+    assert not trends(table).warnings
+    table.loc[table["year"] == 2005, "cases"] += 30
+    assert any("very cautious" in text for text in trends(table).warnings)
+    assert not trends(table, test="wls").warnings
+
+
+def test_the_summary_does_not_say_that_years_were_added_up():
+    table = simulated(2, year=YEARS, sex=["male", "female"]).rename(columns={"year": "Year"})
+    assert trends(table).summary["input"]["added_over"] == ["sex"]
+
+
 def test_the_curves_for_the_figures():
     table = simulated(3, year=YEARS)
     curves = trends(table, per=1000, fit="ols")._parts[0].detail
@@ -308,7 +325,7 @@ def test_the_curves_for_the_figures():
     assert curves.ref_rates.shape == curves.ref_fitted.shape == (3, len(YEARS))
 
 
-def test_scaled_keeps_the_level_where_wls_does_not():
+def test_scaled_tempers_wls_where_the_years_scatter():
     areas, random = 2000, np.random.default_rng(0)
     table = simulated(areas, year=YEARS).assign(population=100_000)
     shocks = np.repeat(random.gamma(600, 1 / 600, (areas, 1, len(YEARS))), len(AGES), axis=1)
