@@ -332,5 +332,5 @@ def test_scaled_tempers_wls_where_the_years_scatter():
     table["cases"] = random.poisson(400 * shocks.ravel())
     size = {t: (trends(table, test=t).table["p_value"] < 0.05).mean() for t in ("wls", "scaled")}
     assert size["wls"] > 0.15
-    # The parent's series is nearly Poisson, and the pooled dispersion is the mean of the two.
+    # All the areas pool their dispersion with one draw of the parent's, so no exact level follows.
     assert size["scaled"] < size["wls"] / 2
