@@ -10,13 +10,8 @@ import pandas as pd
 from spatialrr._analyses.compare_sides import Sides
 from spatialrr._analyses.publish import identity_columns
 from spatialrr._analyses.result import Part
-from spatialrr._arrays import Bools, Ints, Texts
+from spatialrr._arrays import Bools
 from spatialrr._study.study import Areas
-
-
-def verdicts(side: Ints, defined: Bools) -> Texts:
-    words = np.array(["lower", "unclear", "higher", None], dtype=object)
-    return words[np.where(defined, side + 1, 3)]
 
 
 def rows_part(

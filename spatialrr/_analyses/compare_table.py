@@ -9,8 +9,8 @@ import numpy as np
 
 from spatialrr._analyses import model
 from spatialrr._analyses.compare_counts import Gathered
-from spatialrr._analyses.compare_rows import rows_part, verdicts
-from spatialrr._analyses.layout import add_note
+from spatialrr._analyses.compare_rows import rows_part
+from spatialrr._analyses.layout import add_note, verdicts
 from spatialrr._analyses.ratio_table import Task
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools, Floats, Texts

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from spatialrr._arrays import Bools, Floats, Texts
+from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._study.study import Areas
 
 if TYPE_CHECKING:
@@ -76,6 +76,12 @@ def add_note(notes: Texts, where: Bools, text: str) -> Texts:
     notes = notes.copy()
     notes[where] = np.where(notes[where] == "", text, notes[where] + f"; {text}")
     return notes
+
+
+def verdicts(side: Ints, defined: Bools) -> Texts:
+    """The word for each side (−1, 0 or 1), and None where there is no interval."""
+    words = np.array(["lower", "unclear", "higher", None], dtype=object)
+    return words[np.where(defined, side + 1, 3)]
 
 
 def whole_if_possible(values: Floats) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spatialrr._analyses import model, ratio_extras
-from spatialrr._analyses.layout import add_note
+from spatialrr._analyses.layout import add_note, verdicts
 from spatialrr._analyses.pooling import bounds_of, parent_facts, pool, rate_columns
 from spatialrr._analyses.publish import area_part, count_columns, identity_columns, reliable
 from spatialrr._analyses.result import Part
@@ -61,7 +61,7 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
         counts, parents.in_area, "tiwari", options.level, dispersion, options.scale
     )
     variance = np.where(defined, dispersion, np.nan)
-    verdict = _verdicts(interval, np.where(side == nonspatial_side, side, 0))
+    verdict = verdicts(np.where(side == nonspatial_side, side, 0), ~np.isnan(interval.lo))
     columns: dict[str, Any] = {
         **identity_columns(areas),
         **count_columns(counts),
@@ -126,11 +126,6 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
 
 def _length(interval: Interval) -> Any:
     return np.where(np.isinf(interval.hi), np.nan, interval.hi) - interval.lo
-
-
-def _verdicts(interval: Interval, side: Any) -> Texts:
-    words = np.array(["lower", "unclear", "higher", None], dtype=object)
-    return words[np.where(np.isnan(interval.lo), 3, side + 1)]
 
 
 def _notes(

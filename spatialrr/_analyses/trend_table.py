@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from spatialrr._analyses.compare_rows import rows_part, verdicts
+from spatialrr._analyses.compare_rows import rows_part
 from spatialrr._analyses.compare_sides import Sides
-from spatialrr._analyses.layout import add_note
+from spatialrr._analyses.layout import add_note, verdicts
 from spatialrr._analyses.result import Part
 from spatialrr._analyses.trend_series import Yearly
 from spatialrr._arrays import Bools, Floats, Texts

@@ -16,6 +16,9 @@ _SHOWN = {
     "ratios": "cases rate ratio ratio_lo ratio_hi p_value verdict fragile sens_lo sens_hi "
     "survives rank rank_lo rank_hi",
     "rates": "cases population rate rate_lo rate_hi crude sir sir_lo sir_hi",
+    "compare": "rate_a rate_b ratio ratio_lo ratio_hi diff diff_lo diff_hi p_value verdict",
+    "trends": "apc apc_lo apc_hi ref_apc p_value verdict dispersion",
+    "simulate": "method coverage coverage_se length power true_ratio",
 }
 _MOST_STRATA = 6
 
