@@ -70,8 +70,9 @@ def test_the_residuals_give_the_variogram_of_the_noise_that_was_drawn():
     noise = np.hstack([(redrawn(k, 0.7).cases - means) / np.sqrt(means) for k in range(30)])
     expected = np.mean([naive.bins(distances, look)[2] for look in noise.T], axis=0)
     found = spatialrr.fit_variogram(years(30, 0.7), BASE.shapes, variogram_of="residuals")
-    # Without the slope on √m taken out, γ is 0.03 too high on average.
-    assert np.abs(found.table["gamma"] - expected).mean() < 0.015
+    # Single bins differ by chance, since the fit uses up one look in four. The bias is what
+    # counts: without the slope on √m taken out, it is over 0.02.
+    assert (found.table["gamma"] - expected).mean() == pytest.approx(0, abs=0.015)
 
 
 @pytest.mark.parametrize("column", ["year", "sex"])
