@@ -30,7 +30,7 @@ _NEIGHBOURS = 5
 @dataclass(frozen=True)
 class NoiseCheck:
     p_value: float  # one-sided, against independent Poisson counts
-    correlation: float  # of neighbours' noise: the statistic, less its mean under independence
+    correlation: float  # of neighbours' noise: the statistic's excess over its null mean
     dispersion: float
     distance_km: Floats  # between the neighbours that were compared
     looks: int
@@ -67,7 +67,7 @@ def check_noise(places: Places, blocks: Sequence[Block], seed: int) -> NoiseChec
         return None
     return NoiseCheck(
         float(np.mean(~(statistic < statistic[0]))),
-        float(statistic[0] - np.nanmean(statistic[1:])),
+        max(float(statistic[0] - np.nanmean(statistic[1:])), 0.0),
         noise_dispersion(blocks),
         distance_km,
         looks,

@@ -112,8 +112,9 @@ def part_findings(result: Result, part: Part) -> list[str]:
             f"range {number(model['range_km'], 3)} km, strength {model['strength']:.2f}"
         )
     if noise := facts.get("noise_check"):
+        found = f"correlate at {noise['correlation']:.2f}"
         lines.append(
-            f"Noise check: neighbours correlate at {noise['correlation']:.2f} "
+            f"Noise check: neighbours {found if noise['correlated'] else 'do not correlate'} "
             f"(p = {noise['p_value']:.3f}), the variogram assumes "
             f"{noise['model_correlation']:.2f}; dispersion {number(noise['dispersion'], 3)}"
         )
