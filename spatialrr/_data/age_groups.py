@@ -96,7 +96,7 @@ def fit_standard(spans: Sequence[Span], standard: Weights, place: str) -> tuple[
             f"{Span(spans[0].start, spans[-1].stop)}. Narrow them with --ages."
         )
     ends = (spans[0].start, spans[-1].stop)
-    for span, age in ((span, age) for span in spans for age in span):
+    for span, age in ((one, end) for one in spans for end in one):
         split = cut_by(age, standard.spans)
         if split and (age in ends or span.start < split.start or span.stop > split.stop):
             raise InputError(

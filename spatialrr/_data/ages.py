@@ -123,14 +123,14 @@ def _date_readings(label: str) -> set[Span]:
 
 def _restore_dates(dates: dict[str, set[Span]], others: list[Span]) -> dict[str, Span] | None:
     """The one choice of readings that leaves no gap and no overlap, if there is just one."""
-    if len(dates) > 5:
+    if len(dates) > 5 or not others:
         return None
     fitting = []
     for choice in itertools.product(*dates.values()):
-        spans = sorted([*set(others), *choice])
-        if all(a.stop == b.start for a, b in itertools.pairwise(spans)):
+        pairs = itertools.pairwise(sorted([*set(others), *choice]))
+        if all(a.stop == b.start for a, b in pairs if a in choice or b in choice):
             fitting.append(choice)
-    return dict(zip(dates, fitting[0], strict=True)) if len(fitting) == 1 and others else None
+    return dict(zip(dates, fitting[0], strict=True)) if len(fitting) == 1 else None
 
 
 def _single_year(label: str) -> Span | None:
@@ -153,10 +153,11 @@ def read_ages(
     known = [label for label in labels if not is_unknown(label) and label != "999"]
     bare = {label: f[1][0] for label in known if (f := _form(label)) and f[0] == "bare"}
     ages = Ages([])
-    if codes and codes.casefold() != "years" and bare and len(bare) == len(known):
-        if not of_persons or sorted(set(bare.values()) - {99}, reverse=True)[:1] <= [MOST_CODES]:
-            found = _decode(bare, codes, place)
-            return Ages([found.get(label) for label in labels])
+    # One --age-codes serves all the tables, of which only some may be coded.
+    coded = len(bare) == len(known) and all(n <= MOST_CODES or n == 99 for n in bare.values())
+    if codes and codes.casefold() != "years" and bare and coded:
+        found = _decode(bare, codes, place)
+        return Ages([found.get(label) for label in labels])
     numbers = of_persons and not any(re.search(r"\d\s*(-|–|to)\s*\d", label) for label in known)
     read = {label: (numbers and _single_year(label)) or parse_span(label) for label in known}
     spans = {label: span for label, span in read.items() if span}

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from spatialrr._arrays import Bools, Ints, Texts
+from spatialrr._arrays import Bools, Floats, Ints, Texts
 
 
 def texts(values: Iterable[Any]) -> Texts:
@@ -148,6 +148,11 @@ def value_by_label(one: Column, other: Column) -> Texts:
     seen[one.codes] = other.codes
     seen[one.codes[seen[one.codes] != other.codes]] = -1
     return np.append(other.labels, "")[seen]
+
+
+def sums(codes: Ints, values: Floats | Bools | None, size: int) -> Floats:
+    """The sum of the values, or the number of rows, for each code."""
+    return np.bincount(codes, values, size).astype(float, copy=False)
 
 
 def positions(wanted: Sequence[str] | Texts, among: Sequence[str] | Texts) -> Ints:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 
@@ -55,7 +56,8 @@ def find_nested(
 ) -> dict[str, frozenset[str]]:
     """Each label that takes in others among these, and those others."""
     covers = {label: stated[label].intersection(labels) for label in labels if label in stated}
-    ranges = {label: found for label in labels if (found := _ranges(label, topic))}
+    # Ages that overlap are more often a slip than a subtotal, and are refused.
+    ranges = {one: found for one in labels if topic != "age" and (found := _ranges(one, topic))}
     wide = [label for label, spans in ranges.items() if len(spans) > 1 or spans[0][1] > spans[0][0]]
     # A three-character ICD code can only take in codes that start with it.
     by_start: dict[str, list[str]] = {}
@@ -85,5 +87,5 @@ def overlapping(labels: Sequence[str], topic: str | None) -> tuple[str, str] | N
         return None
     spans = sorted((found[0], label) for label in labels if (found := _ranges(label, topic)))
     # Seasons such as 2010/11 and 2011/12, and ages such as 0-5 and 5-10, only touch.
-    pairs = zip(spans, spans[1:], strict=False)
+    pairs = itertools.pairwise(spans)
     return next(((a, b) for ((_, stop), a), ((start, _), b) in pairs if start < stop), None)

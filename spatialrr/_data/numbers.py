@@ -50,9 +50,9 @@ _SPACES = " \xa0\u202f\u2009'’"
 
 def _grammar(decimal: str) -> str:
     point, other = (r"\.", ",") if decimal == "." else (",", ".")
-    # Groups of two come before the last three in India: 12,34,567.
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{other}{_SPACES}]\d{{3}})+|[1-9]\d?([{other}]\d\d)+[{other}]\d{{3}})"
-    return rf"^[+-]?({whole}({point}\d*)?|{point}\d+)([eE][+-]?\d{{1,3}})?$"
+    grouped = rf"[1-9]\d{{0,2}}([{other}{_SPACES}]\d{{3}})+"
+    indian = rf"[1-9]\d?([{other}]\d\d)+[{other}]\d{{3}}"  # 12,34,567
+    return rf"^[+-]?((\d+|{grouped}|{indian})({point}\d*)?|{point}\d+)([eE][+-]?\d{{1,3}})?$"
 
 
 def _is_text(values: Any) -> bool:

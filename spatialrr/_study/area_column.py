@@ -9,7 +9,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Texts
 from spatialrr._data import words
-from spatialrr._data.columns import Column, determines, distinct, texts
+from spatialrr._data.columns import Column, determines, distinct, texts, value_by_label
 from spatialrr._data.ids import fits, unwrap
 from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import find_column
@@ -89,7 +89,7 @@ def choose_area(
     name = max(finest, key=lambda one: (is_codes(seen[one].labels), words.is_fips(one)))
     uppers = sorted(set(uppers) - {name}, key=lambda one: (-len(seen[one].labels), one))
     for upper in uppers:
-        if _are_county_codes(name, seen[name].labels, seen[upper].labels) and name not in uppers:
+        if _are_county_codes(name, seen[name], seen[upper]):
             return AreaColumn(name, upper)
     outer = next((upper for upper in uppers if not determines(seen[name], seen[upper])), None)
     if outer and given and not _within(seen[outer], seen[name]):
@@ -128,8 +128,7 @@ def _unnamed(columns: dict[str, Column], in_layer: Callable[[Texts], Bools] | No
         name
         for name in free
         if words.may_be_place(name)
-        or name in ("column 1", "Unnamed: 0")
-        and not is_codes(columns[name].labels)
+        or (name in ("column 1", "Unnamed: 0") and not is_codes(columns[name].labels))
     ]
 
 
@@ -138,14 +137,20 @@ def _pair(upper: Column, lower: Column) -> Column:
     return Column(codes, np.empty(len(first), object))
 
 
-def _are_county_codes(name: str, counties: Texts, states: Texts) -> bool:
+def _are_county_codes(name: str, counties: Column, states: Column) -> bool:
+    """Whether these are the last three digits of FIPS codes, and not the states' own two."""
     if not (words.is_fips(name) or words.plain(name).startswith(("county", "cnty"))):
         return False
-    return (
-        len(states) < 60
-        and all(map(state_code, states))
-        and fits(unwrap(counties), r"\d{1,3}").all()
-    )
+    if (
+        words.is_upper_place(name)
+        or len(states.labels) > 60
+        or not all(map(state_code, states.labels))
+    ):
+        return False
+    if not fits(unwrap(counties.labels), r"\d{1,3}").all():
+        return False
+    own = value_by_label(states, counties)
+    return any(state_code(a) != state_code(b) for a, b in zip(states.labels, own, strict=True))
 
 
 def join_pair(name: str, lower: Column, upper: Column) -> Column:
@@ -166,7 +171,8 @@ def join_pair(name: str, lower: Column, upper: Column) -> Column:
 def no_area(rows: Rows) -> InputError:
     return InputError(
         f"{rows.name} has no column of areas under a usual name, such as area, county or fips. "
-        f"Name it with --area; the other columns are {listing(list(rows.columns), 20, True) or 'none'}."
+        "Name it with --area; the other columns are "
+        f"{listing(list(rows.columns), 20, True) or 'none'}."
     )
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spatialrr._arrays import Bools, Floats, Ints, Texts
-from spatialrr._data.columns import Column, distinct, positions, texts
+from spatialrr._data.columns import Column, distinct, positions, sums, texts
 from spatialrr._data.ids import fits, name_key
 from spatialrr._data.phrases import quote
 from spatialrr._data.us import state_code
@@ -27,7 +28,8 @@ def members_by_label(totals: Rows, attributes: dict[str, Texts]) -> tuple[Column
     names = [name for name in attributes if is_place(name) or name == next(iter(attributes))]
     codes, first = distinct([totals.columns[name] for name in names], len(totals))
     size = len(next(iter(attributes.values())))
-    labels, members = texts(["Total"] * len(first)), [np.arange(size)] * len(first)
+    labels = texts(["Total"] * len(first))
+    members: list[Ints] = [np.arange(size)] * len(first)
     for name in names:
         stated = totals.columns[name].take(first).values()
         inside = _groups(attributes[name])
@@ -37,7 +39,7 @@ def members_by_label(totals: Rows, attributes: dict[str, Texts]) -> tuple[Column
     return Column(codes, labels), members
 
 
-def _groups(values: Texts) -> dict[str, Ints]:
+def _groups(values: Texts | Ints) -> dict[Any, Ints]:
     return pd.Series(values).groupby(values, sort=False).indices
 
 
@@ -49,7 +51,7 @@ class _Sizes:
             if values is None:
                 return None
             known = np.nan_to_num(values) if np.isnan(values).any() else values
-            return np.bincount(rows.area.codes, known, len(rows.area.labels))
+            return sums(rows.area.codes, known, len(rows.area.labels))
 
         self.cases, self.slack = by_area(rows.cases), by_area(rows.spread)
         people = by_area(rows.population)
@@ -109,24 +111,15 @@ def find_totals(
             named = _is_region(called, value, ids[others])
             equal = len(others) > 1 and sizes.equals(at, others)
             on_map = in_layer is not None and not off_map(at)
-            if (
-                named
-                and (
-                    off_map(at)
-                    or any(plain(one) in _NATION[:5] for one in called)
-                    and not on_map
-                    and region is None
-                    and any(map(state_code, ids[others[:5]]))
-                )
-            ) or (
-                equal
-                and not on_map
-                and (named or off_map(at) or (len(others) > 2 and sizes.has_people))
-            ):
+            # Its sums prove a total; so does a region's name, where no shape has it.
+            evident = named or off_map(at) or (len(others) > 2 and sizes.has_people)
+            nation = plain(ids[at]) in _NATION and any(map(state_code, ids[others[:5]]))
+            if not on_map and ((equal and evident) or (named and off_map(at)) or nation):
                 found[at], real[at] = others, False
             elif equal and not on_map:
                 account.warnings.append(
-                    f"{rows.name}: the area {quote(ids[at])} equals the sum of {len(others)} others. "
+                    f"{rows.name}: the area {quote(ids[at])} equals the sum of {len(others)} "
+                    "others. "
                     f'If it is their total, drop it with --where "area!={ids[at]}".'
                 )
     return found
@@ -139,7 +132,9 @@ def _is_region(names: list[str], region: str, others: Texts) -> bool:
     if any(plain(name) in _NATION for name in names):
         return True
     states = [name for name in names if not name.isdigit() and len(name) > 2 and state_code(name)]
-    return bool(states) and np.mean([bool(state_code(one)) for one in others[:100]]) < 0.5
+    return bool(states) and sum(bool(state_code(one)) for one in others[:100]) * 2 < len(
+        others[:100]
+    )
 
 
 def _states_by_code(ids: Texts) -> Iterator[tuple[int, Ints]]:
@@ -159,19 +154,20 @@ def _by_prefix(ids: Texts, real: Bools, sizes: _Sizes) -> dict[int, Ints]:
     """Codes that nest, as DE, DE1 and DE11 do. Those found are cleared in `real`."""
     text = pd.Series(ids, dtype="string[pyarrow]")
     lengths = text.str.len().to_numpy(int)
-    found = {}
+    found: dict[int, Ints] = {}
     for length in np.unique(lengths)[-2::-1][:20]:
         short = np.flatnonzero((lengths == length) & real)
         longer = np.flatnonzero((lengths > length) & real)
         owner = positions(text.iloc[longer].str.slice(0, length).to_numpy(object), ids[short])
         longer, owner = longer[owner >= 0], owner[owner >= 0]
-        sums = np.bincount(owner, sizes.size[longer], len(short))
-        close = np.abs(sums - sizes.size[short]) <= (_ROUNDING if sizes.has_people else 0.5) * sums
+        held = sums(owner, sizes.size[longer], len(short))
+        close = np.abs(held - sizes.size[short]) <= (_ROUNDING if sizes.has_people else 0.5) * held
         # Among ids 1, 2, ... 10, 11 a few sums agree by chance; in a hierarchy most do.
-        if close[sums > 0].sum() * 2 <= (sums > 0).sum():
+        if close[held > 0].sum() * 2 <= (held > 0).sum():
             continue
-        inside = _groups(owner[close[owner]])  # type: ignore[arg-type]
-        members = {int(short[k]): longer[close[owner]][at] for k, at in inside.items()}  # type: ignore[index]
+        inside = _groups(owner[close[owner]])
+        longer = longer[close[owner]]
+        members = {int(short[k]): longer[at] for k, at in inside.items()}
         members = {at: others for at, others in members.items() if sizes.equals(at, others)}
         if any(len(others) > 1 for others in members.values()):
             found |= members

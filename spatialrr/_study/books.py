@@ -9,7 +9,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._data import limits, words
-from spatialrr._data.columns import Column, combine, distinct, first_rows, texts
+from spatialrr._data.columns import Column, combine, distinct, first_rows, sums, texts
 from spatialrr._data.ledger import Entries, Ledger
 from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
@@ -197,8 +197,9 @@ def _people_once(rows: Rows) -> Rows:
         > 1e-9 * rows.population[known]
     ).any():
         raise InputError(
-            f"{rows.place(known[wrong.argmax()])}: the population is not the same for every value of "
-            f"{listing(sorted(rows.kinds), quoted=True)}, which are to share it. Correct it, or leave out --same-people."
+            f"{rows.place(known[wrong.argmax()])}: the population is not the same for every value "
+            f"of {listing(sorted(rows.kinds), quoted=True)}, which are to share it. Correct it, "
+            "or leave out --same-people."
         )
     first = first_rows(codes, size)
     return replace(rows.take(first[first >= 0]), population=population[first >= 0], counted=None)
@@ -226,7 +227,8 @@ def _real_groups(
         ]
         if (absent & full).any():
             which = listing(sorted(set(column.values()[absent & full])))
-            start = f"{cases.name}: some values of {listing(sorted(cases.kinds), quoted=True)} have no rows for {which}"
+            kinds = listing(sorted(cases.kinds), quoted=True)
+            start = f"{cases.name}: some values of {kinds} have no rows for {which}"
             if topic == "sex":
                 real &= ~(absent & full)
                 account.remarks.append(f"{start}, and their rates are of the other sex alone.")
@@ -237,7 +239,7 @@ def _real_groups(
 
 def _shares(rows: Rows, group: Ints, groups: int, area_of: Ints, optional: Bools) -> Floats | None:
     """Where an area has several parts, each part's row is a share of the one row expected."""
-    share = None
+    share: Floats | None = None
     units = area_of[area_of >= 0]
     if rows.parts or len(units) > units.max(initial=0) + 1:
         sets = Column(group, np.empty(groups, object))
@@ -246,7 +248,7 @@ def _shares(rows: Rows, group: Ints, groups: int, area_of: Ints, optional: Bools
             [sets, rows.area, *(rows.columns[name] for name in rows.parts)], len(rows)
         )[1]
         codes, size = combine([sets, area], len(rows))
-        share = 1 / np.bincount(codes[first], minlength=size)[codes]
+        share = np.reciprocal(sums(codes[first], None, size)[codes])
     if optional.any():
-        share = ~optional[group] * (1.0 if share is None else share)
+        share = np.where(optional[group], 0.0, 1.0 if share is None else share)
     return share

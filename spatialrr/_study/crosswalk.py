@@ -11,7 +11,7 @@ import pandas as pd
 
 from spatialrr._arrays import Texts
 from spatialrr._data.columns import positions, texts
-from spatialrr._data.ids import code_key, pad_fips, unwrap
+from spatialrr._data.ids import code_key, fits, pad_fips, unwrap
 from spatialrr._data.phrases import listing, quote
 from spatialrr._data.words import plain
 from spatialrr._errors import InputError
@@ -26,8 +26,13 @@ class Crosswalk:
     new: Texts
 
     def apply(self, ids: Texts) -> Texts:
-        at = positions(code_key(ids), self.old)
-        return np.where(at >= 0, self.new[at], ids)
+        """The new ids, spelt as `ids` spell them where these hold them too."""
+        keys = code_key(ids)
+        at = positions(keys, self.old)
+        held = positions(code_key(self.new), keys)
+        new = np.where(held >= 0, ids[held], self.new)
+        result = np.where(at >= 0, new[at], ids)
+        return pad_fips(result, False) if fits(ids, r"0\d+").any() else result
 
 
 def load_crosswalk(source: Any, encoding: str | None, account: Account) -> Crosswalk:
@@ -55,8 +60,8 @@ def load_crosswalk(source: Any, encoding: str | None, account: Account) -> Cross
     for row, (start, end) in enumerate(zip(code_key(old), code_key(new), strict=True)):
         if steps.setdefault(start, end) != end:
             raise InputError(
-                f"{table.place(row)}: {quote(old[row])} goes to more than one new id. Counts cannot "
-                "be split; send all the ids that it overlaps to one new id."
+                f"{table.place(row)}: {quote(old[row])} goes to more than one new id. Counts "
+                "cannot be split; send all the ids that it overlaps to one new id."
             )
     spelling = dict(zip(code_key(new), new, strict=True))
     keys = list(dict.fromkeys([*steps, *spelling]))

@@ -51,7 +51,7 @@ def _same(values: Floats | None, first: Ints) -> Bools:
 def _refuse_unless_parts(
     rows: Rows, codes: Ints, size: int, first: Ints, later: Bools, account: Account
 ) -> None:
-    """Rows may be added when most cells have several, with their own people: a column was dropped."""
+    """Rows may be added if most cells have several, each with its own people."""
     values = rows.cases if rows.population is None else rows.population
     assert values is not None
     if rows.population is None and (values == 1).mean() > 0.5:
@@ -79,9 +79,10 @@ def _refuse_unless_parts(
     which = [quote(one) for one in which if one != "all"]
     raise InputError(
         f"{rows.place(row)} is a duplicate of {rows.table.unit} "
-        f"{rows.table.line(int(rows.source[first[row]]))}: both are for {listing(which) or 'the same people'} "
-        f"({some(int(later.sum()), 'such row')} in all). Remove the repeats or add the column that tells "
-        "them apart; or give --duplicates drop for exact copies, or --duplicates add."
+        f"{rows.table.line(int(rows.source[first[row]]))}: both are for "
+        f"{listing(which) or 'the same people'} ({some(int(later.sum()), 'such row')} in all). "
+        "Remove the repeats or add the column that tells them apart; or give --duplicates drop "
+        "for exact copies, or --duplicates add."
     )
 
 

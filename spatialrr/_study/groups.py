@@ -41,7 +41,7 @@ def find_groups(
     kept |= {
         name
         for name, one in rows.columns.items()
-        if len(one.labels) == 1 or about(rows, name) == "sex" and len(one.labels) < 6
+        if len(one.labels) == 1 or (about(rows, name) == "sex" and len(one.labels) < 6)
     }
     rows = rows.without(set(rows.columns) - _needed(rows, kept))
     parts = [name for name in rows.columns if name not in kept and _splits_areas(rows, name)]
@@ -54,11 +54,8 @@ def _is_measure(name: str, column: Column, rows: int) -> bool:
     if words.is_place(name):
         return False
     decimals = any("." in one and one.replace(".", "", 1).isdigit() for one in column.labels[:50])
-    return (
-        len(column.labels) > max(rows // 2, 50)
-        or (decimals and words.topic(name) != "cause")
-        or len(column.labels) == rows > 12
-    )
+    many = len(column.labels) > max(rows // 2, 12)
+    return many or (decimals and words.topic(name) != "cause")
 
 
 def _one_spelling(column: Column, topic: str | None) -> Column:
@@ -77,20 +74,21 @@ def _with_aliases(rows: Rows, shared: Collection[str]) -> Rows:
     columns, aliases = dict(rows.columns), {}
     roles = set(rows.roles.values())
 
-    def preference(name: str) -> tuple[bool, bool, bool]:
-        return name in roles, words.topic(name) is not None, not words.plain(name).endswith("code")
+    def preference(name: str) -> tuple[bool, bool]:
+        return words.topic(name) is not None, not words.plain(name).endswith("code")
 
-    for name in sorted(columns, key=preference):
-        topic = about(rows, name)
-        for other in columns if name not in roles and len(columns) < 40 else ():
-            paired = words.plain(name) == f"{words.plain(other)} code"
-            related = topic in (None, about(rows, other)) and name not in shared and not rows.listed
-            several = 1 < len(columns[name].labels) and len(columns[other].labels) < _MOST_LABELS
-            if (
-                other != name
-                and (paired or related and several and not words.is_place(other))
-                and determines(columns[other], columns[name])
-            ):
+    def may_follow(name: str, other: str) -> bool:
+        if words.plain(name) == f"{words.plain(other)} code":
+            return True
+        # In a short list, one column may follow from another by chance.
+        if rows.listed or name in shared or name == other or words.is_place(other):
+            return False
+        sizes = 1 < len(columns[name].labels) <= len(columns[other].labels) < _MOST_LABELS
+        return sizes and about(rows, name) in (None, about(rows, other))
+
+    for name in sorted(set(columns) - roles, key=lambda name: (preference(name), name)):
+        for other in columns if len(columns) < 40 else ():
+            if may_follow(name, other) and determines(columns[other], columns[name]):
                 aliases[name] = other
                 del columns[name]
                 break
@@ -150,8 +148,8 @@ def _with_natures(rows: Rows, request: Request, account: Account) -> Rows:
     for name, column in rows.columns.items():
         topic = about(rows, name)
         choose = (
-            f"Keep one of its values ({listing(sorted(column.labels[:50]), 5, True)}) with --where, "
-            f"or split by it with --by"
+            f"Keep one of its values ({listing(sorted(column.labels[:50]), 5, True)}) with "
+            "--where, or split by it with --by"
         )
         start = f"{rows.name}: the rows of the column {quote(name)} cannot be added up"
         if name in same:

@@ -82,7 +82,8 @@ def load_study(
     by = [str(cases.find(name) or columns.own_name(name)) for name in options.by]
     if clash := [name for name in by + [year] * bool(options.periods) if name not in groups]:
         raise InputError(
-            f"The column {quote(clash[0])} cannot both split the study and be adjusted for or added over. Use it once."
+            f"The column {quote(clash[0])} cannot both split the study and be adjusted for or "
+            "added over. Use it once."
         )
     found = strata.find_strata(
         groups, count, list(dict.fromkeys(by)), options.periods, year, source, account
@@ -91,6 +92,7 @@ def load_study(
         len(found) * len(areas.ids) * cells.count, limits.CELLS, "areas × ages × strata", source
     )
 
+    outside: reference.Outside | None
     if outside_rows is not None:
         outside_rows = reference.within_ages(outside_rows, cells)
         outside = reference.from_file(
@@ -162,7 +164,8 @@ def _filter_rows(
     if periods := request.options.periods:
         if "year" not in tables[0].roles:
             raise InputError(
-                f"--periods needs years, and {tables[0].name} has no column of them. Name it with --year."
+                f"--periods needs years, and {tables[0].name} has no column of them. Name it with "
+                "--year."
             )
         tables = [filters.filter_periods(rows, periods) for rows in tables]
     return _with_rows_left(tables), on_areas, on_ages
@@ -172,7 +175,8 @@ def _with_rows_left(tables: list[Rows]) -> list[Rows]:
     for rows in tables:
         if not len(rows) or (rows.counted is not None and not rows.counted.any()):
             raise InputError(
-                f"No row of {rows.name} is left by --where, --periods and --ages together. Loosen them."
+                f"No row of {rows.name} is left by --where, --periods and --ages together. Loosen "
+                "them."
             )
     return tables
 
@@ -180,7 +184,7 @@ def _with_rows_left(tables: list[Rows]) -> list[Rows]:
 def _settle(
     tables: list[Rows], on_ages: list[Selector], request: Request, account: Account
 ) -> tuple[list[Rows], dict[str, Covers], dict[str, str]]:
-    """Leave rows that can be added up. Also gives the totals left out, and each age's tidy label."""
+    """Leave rows that can be added up. Also gives the totals left out, and the ages' tidy forms."""
     options = request.options
     if request.uses_ages:
         tables = [drop_age_totals(rows, account) for rows in _with_rows_left(tables)]
@@ -209,7 +213,8 @@ def _by_area_columns(
     for wanted in request.options.by:
         if filters.names_age(tables[0], wanted):
             raise InputError(
-                "--by age leaves nothing to adjust for age. Give --crude as well, for each age group's own rate."
+                "--by age leaves nothing to adjust for age. Give --crude as well, for each age "
+                "group's own rate."
             )
         if not tables[0].find(wanted):
             values = Column.from_texts(columns.values(wanted, "--by")).take(area_of)
@@ -219,14 +224,15 @@ def _by_area_columns(
 
 
 def _columns(rows: Rows, wanted: Sequence[str], flag: str, columns: AreaColumns) -> list[str]:
-    found = []
+    found: list[str] = []
     for one in wanted:
         if filters.names_age(rows, one):
             continue
         if not rows.find(one):
             columns.values(one, flag)
             raise InputError(
-                f"{flag}: {quote(one)} has one value for each area, so there is nothing to adjust. Use --parent or --by for it."
+                f"{flag}: {quote(one)} has one value for each area, so there is nothing to "
+                "adjust. Use --parent or --by for it."
             )
         found += rows.keys_named([one])
     return list(dict.fromkeys(found))
@@ -235,10 +241,12 @@ def _columns(rows: Rows, wanted: Sequence[str], flag: str, columns: AreaColumns)
 def _unaddable(rows: Rows) -> dict[str, str]:
     reasons = dict(rows.unaddable)
     for name, column in rows.columns.items():
-        if (topic := about(rows, name)) in ("year", "age"):
-            if pair := overlapping(column.labels[rows.levels(name)].tolist(), topic):
-                reasons[name] = (
-                    f"{rows.name}, column {quote(name)}: {quote(pair[0])} and {quote(pair[1])} overlap, so "
-                    "their rows cannot be added up. Choose among them with --where, or split with --by."
-                )
+        topic = about(rows, name)
+        labels = column.labels[rows.levels(name)].tolist() if topic in ("year", "age") else []
+        if pair := overlapping(labels, topic):
+            reasons[name] = (
+                f"{rows.name}, column {quote(name)}: {quote(pair[0])} and {quote(pair[1])} "
+                "overlap, so their rows cannot be added up. Choose among them with --where, or "
+                "split with --by."
+            )
     return reasons

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,7 +35,7 @@ class Known:
 
     column: str
     ids: Texts
-    others: dict[str, Texts]  # its other columns, area by area
+    others: Mapping[str, Texts]  # its other columns, area by area
 
 
 @dataclass(frozen=True)
@@ -69,21 +69,21 @@ def _split_state(names: Texts) -> tuple[Texts, Texts] | None:
 
 def _fips_of(known: Known) -> Texts | None:
     """The five-digit county codes among the other side's columns."""
-    for name, values in known.others.items():
-        if (words.is_place(name) or words.may_be_place(name)) and fits(
-            unwrap(values[:200]), r"\d{4,5}"
-        ).all():
-            return pad_fips(unwrap(values), True)
+    for name in known.others:
+        if words.is_place(name) or words.may_be_place(name):
+            codes = unwrap(known.others[name])
+            if fits(codes, r"\d{4,5}").all():
+                return pad_fips(codes, True)
     return None
 
 
 def _their_states(known: Known) -> Texts | None:
-    for name, values in known.others.items():
-        if words.is_upper_place(name) and ((states := _state_codes(values)) != "").mean() > 0.9:
-            return states
-    fips = _fips_of(known)
-    states = None if fips is None else _state_codes(texts(one[:2] for one in fips))
-    return states if states is not None and (states != "").mean() > 0.9 else None
+    found = [known.others[name] for name in known.others if words.is_upper_place(name)]
+    if (fips := _fips_of(known)) is not None:
+        found.append(texts(one[:2] for one in fips))
+    return next(
+        (states for states in map(_state_codes, found) if (states != "").mean() > 0.9), None
+    )
 
 
 def _with_cities(known: Known, names: Texts) -> Texts:
@@ -98,51 +98,50 @@ def _with_cities(known: Known, names: Texts) -> Texts:
 
 
 def _attempts(ids: Texts, region: Texts | None, known: Known) -> Iterator[Match]:
-    """Matches by the whole id, and by name within a state."""
-    if fits(ids[:200], r".*\(\d{5}\)").mean() > 0.5 and fits(known.ids[:200], r"\d+").all():
+    """Each way in which the ids might be matched to these known ones."""
+    if fits(ids[:200], r".*\(\d{5}\)").mean() > 0.5 and is_codes(known.ids):
         # SEER*Stat ends a county's label with its code.
         codes = pd.Series(ids, dtype=object).str.extract(r"\((\d{5})\)$")[0]
         yield match_ids(codes.fillna("").to_numpy(object), known.ids)
-    if is_codes(ids) != is_codes(known.ids) and len(ids) < 60:
-        states = _state_codes(ids)
-        if (
-            (states != "").mean() > 0.9
-            and len(known.ids) < 60
-            and (_state_codes(known.ids) != "").mean() > 0.9
-            and words.plain(known.column) != "objectid"
-            and (words.is_place(known.column) or fits(known.ids, r"\d\d|\D+").all())
-        ):
-            found = match_ids(
-                np.where(states != "", states, ids), _state_codes(known.ids), exact=True
-            )
+    if _are_states(ids) and _are_states(known.ids) and not words.is_row_number(known.column):
+        found = match_ids(_state_codes(ids), _state_codes(known.ids), exact=True)
+        if found.count > match_ids(ids, known.ids).count:
             yield Match(found.index, found.ambiguous, {"as US states": found.count})
     if is_codes(known.ids):
         yield match_ids(ids, known.ids)
-        return
+    else:
+        yield from _by_name(ids, region, known)
+
+
+def _are_states(ids: Texts) -> bool:
+    """Small numbers are not enough: 1 to 50 may be anything."""
+    if not 1 < len(ids) < 80 or (_state_codes(ids) != "").mean() < 0.9:
+        return False
+    return bool(fits(ids, r"\d\d|\D+").all()) or {"3", "7"}.isdisjoint(ids)
+
+
+def _by_name(ids: Texts, region: Texts | None, known: Known) -> Iterator[Match]:
+    """Where both sides say which state or region an area is in, they must agree."""
     names, ours = _split_state(ids) or (ids, None if region is None else _state_codes(region))
-    theirs_names, theirs = _split_state(known.ids) or (known.ids, _their_states(known))
+    their_names, theirs = _split_state(known.ids) or (known.ids, _their_states(known))
+    if {"city", "county"} & set(kind_of(names[:5000])):
+        their_names = _with_cities(known, their_names)
     if ours is not None and (ours != "").mean() > 0.5:
         if theirs is not None:
-            marked = (
-                _with_cities(known, theirs_names)
-                if "city" in kind_of(names) or "county" in kind_of(names)
-                else theirs_names
-            )
-            yield match_ids(names, marked, (ours, theirs))
+            yield match_ids(names, their_names, (ours, theirs))
             return
-        if len(set(ours)) == 1:
-            yield match_ids(names, theirs_names)
     elif region is not None:
         keys = name_key(code_key(region))
         for values in known.others.values():
             if (positions(keys, other := name_key(code_key(values))) >= 0).mean() > 0.5:
-                yield match_ids(ids, known.ids, (keys, other))
+                if names is ids and fits(ids, ".+, .+").all():
+                    names = texts(
+                        one.removesuffix(f", {of}") for one, of in zip(ids, region, strict=True)
+                    )
+                yield match_ids(names, known.ids, (keys, other))
                 return
     yield match_ids(ids, known.ids)
-    if names is ids and len(ids) < 10_000:
-        yield match_ids(
-            ids, _with_cities(known, theirs_names) if "city" in kind_of(ids) else theirs_names
-        )
+    yield match_ids(names, their_names)
 
 
 def best_match(units: Units, candidates: list[Known], other: str) -> Found:
@@ -216,8 +215,8 @@ def _differ(one: Found, other: Found) -> bool:
 def refuse_ambiguous(ids: Texts, found: Found, name: str, other: str, fix: str) -> None:
     if len(ids):
         raise InputError(
-            f"{listing(sorted(ids), quoted=True)} in {name} could each be more than one area of {other} "
-            f"(column {quote(found.known.column)}), or share one with another. {fix}"
+            f"{listing(sorted(ids), quoted=True)} in {name} could each be more than one area of "
+            f"{other} (column {quote(found.known.column)}), or share one with another. {fix}"
         )
 
 

@@ -25,7 +25,7 @@ from spatialrr._study.units import Units
 
 def align_columns(other: Rows, main: Rows) -> Rows:
     """Give the columns of `other`, and their values, the spelling that `main` has."""
-    names = {}
+    names: dict[str, str] = {}
     for name in other.columns:
         topic = about(other, name)
         twin = find_column(name, main.columns)
@@ -55,7 +55,8 @@ def pair_units(
         lacks, has = (cases, people) if ours.column is None else (people, cases)
         if ours.column is not None or request.need_area:
             raise InputError(
-                f"{has.name} has areas, and {lacks.name} has no column of them. Name it with --area."
+                f"{has.name} has areas, and {lacks.name} has no column of them. Name it with "
+                "--area."
             )
         account.warnings.append(
             f"{cases.name} has no areas, so all those of {people.name} are added up."
@@ -72,12 +73,12 @@ def pair_units(
         if request.options.unmatched != "keep" and not request.options.crosswalk:
             near = nearest(np.sort(ours.ids[lost]), ids)
             raise InputError(
-                f"{text}{f' The nearest ids there are {listing(near)}.' * bool(near)} Correct them, "
-                "or keep them without a rate with --unmatched keep."
+                f"{text}{f' The nearest ids there are {listing(near)}.' * bool(near)} Correct "
+                "them, or keep them without a rate with --unmatched keep."
             )
         index[lost] = len(ids) + np.arange(len(lost))
         ids = np.concatenate([ids, ours.ids[lost]])
-    attributes = {}
+    attributes: dict[str, Texts] = {}
     for units, at in ((ours, index), (theirs, np.arange(len(theirs.ids)))):
         for name, values in units.attributes.items():
             name = find_column(name, attributes) or name
@@ -98,7 +99,8 @@ def check_areas_covered(cases: Rows, people: Rows, account: Account) -> None:
         return
     expected = np.nansum(cases.cases) * size[quiet].sum() / size[~quiet].sum()
     text = (
-        f"{some(int(quiet.sum()), 'area')} of {people.name} ({listing(sorted(people.area.labels[quiet]), 5)}) "
+        f"{some(int(quiet.sum()), 'area')} of {people.name} "
+        f"({listing(sorted(people.area.labels[quiet]), 5)}) "
         f"{'has' if quiet.sum() == 1 else 'have'} no row in {cases.name}"
     )
     if size[quiet].sum() > 2 * size[~quiet].sum() and expected > 500 and quiet.sum() > 10:
@@ -133,8 +135,9 @@ def with_years(cases: Rows, people: Rows, request: Request, account: Account) ->
     if not cases.listed and cases.table.dialect.name != "SaTScan":
         wanted = [label for label in wanted if label in labels]
     account.warnings.append(
-        f"{people.name} has no years, so its populations are used for each of the {len(wanted)} years "
-        f"of {cases.name}. If they are already person-years over them all, give --same-people {quote(name)}."
+        f"{people.name} has no years, so its populations are used for each of the {len(wanted)} "
+        f"years of {cases.name}. If they are already person-years over them all, give "
+        f"--same-people {quote(name)}."
     )
     return _repeat(people, np.arange(len(people)), name, wanted)
 
@@ -202,9 +205,9 @@ def same_people(cases: Rows, people: Rows, request: Request, account: Account) -
             and name not in people.keys_named(asked)
         ):
             raise InputError(
-                f"{people.name} has populations for {some(len(labels), 'year')}, and {cases.name} has no "
-                f"years. Name its column with --year, or say which years the cases are from, as in "
-                f"--where year={min(labels)}..{max(labels)}."
+                f"{people.name} has populations for {some(len(labels), 'year')}, and {cases.name} "
+                "has no years. Name its column with --year, or say which years the cases are "
+                f"from, as in --where year={min(labels)}..{max(labels)}."
             )
     people = replace(people, parts=frozenset(people.columns) - set(shared))
     for name in shared:
@@ -214,8 +217,9 @@ def same_people(cases: Rows, people: Rows, request: Request, account: Account) -
 
 def _one_sided(name: str, has: Rows, lacks: Rows, more: str) -> InputError:
     return InputError(
-        f"{has.name} has the column {quote(name)} and {lacks.name} does not, so cases and population "
-        f"would not cover the same people. Add the column there, or do not select or split by it.{more}"
+        f"{has.name} has the column {quote(name)} and {lacks.name} does not, so cases and "
+        "population would not cover the same people. Add the column there, or do not select or "
+        f"split by it.{more}"
     )
 
 
@@ -263,9 +267,10 @@ def _pair_values(
     ]
     if lacking:
         raise InputError(
-            f"{cases.name}, column {quote(name)} has {listing(sorted(lacking), 6, True)}, for which "
-            f"{people.name} has no population: it has {listing(sorted(theirs.labels), 12, True)}. "
-            "Spell them alike, add the populations, or leave those cases out with --where."
+            f"{cases.name}, column {quote(name)} has {listing(sorted(lacking), 6, True)}, for "
+            f"which {people.name} has no population: it has "
+            f"{listing(sorted(theirs.labels), 12, True)}. Spell them alike, add the populations, "
+            "or leave those cases out with --where."
         )
     people = people.with_column(name, theirs)
     extra = positions(theirs.labels, ours.labels) < 0
@@ -275,14 +280,16 @@ def _pair_values(
     unstudied = _unstudied(cases, name, theirs.labels) & extra & (name not in picked)
     if unstudied.any():
         (account.remarks if topic == "year" else account.warnings).append(
-            f"{cases.name} has nothing for {quote(name)} {listing(sorted(theirs.labels[unstudied]), 6)}, "
-            f"so those rows of {people.name} are left out; name them in --where to count them."
+            f"{cases.name} has nothing for {quote(name)} "
+            f"{listing(sorted(theirs.labels[unstudied]), 6)}, so those rows of {people.name} are "
+            "left out; name them in --where to count them."
         )
         people = people.keep(name, ~unstudied)
     if (empty := extra & ~unstudied).any():
         account.warnings.append(
-            f"{cases.name} has no row for {quote(name)} {listing(sorted(theirs.labels[empty]), 6)}. "
-            "That population counts, with no cases; --where leaves it out."
+            f"{cases.name} has no row for {quote(name)} "
+            f"{listing(sorted(theirs.labels[empty]), 6)}. That population counts, with no cases; "
+            "--where leaves it out."
         )
     return cases, people
 
@@ -291,7 +298,7 @@ def _as_periods(years: Column, periods: Texts) -> Column:
     """Yearly populations under the label of the cases' period that they make up in whole."""
     labels = {label: label for label in years.labels}
     for period in periods:
-        if period not in labels and (span := year_span(period)) and span[1] - span[0] > 1:
+        if period not in labels and (span := year_span(period)) and "/" not in period:
             inside = [str(year) for year in range(int(span[0]), int(span[1]) + 1)]
             if all(labels.get(year) == year for year in inside):
                 labels |= dict.fromkeys(inside, period)

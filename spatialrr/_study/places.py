@@ -46,7 +46,7 @@ def place_areas(
     """The areas, their columns, and the area of each unit: -1 if it is not in the study."""
     options = request.options
     crosswalk = None
-    merged = np.arange(len(units.ids))
+    merged: Ints = np.arange(len(units.ids))
     if options.crosswalk is not None:
         crosswalk = load_crosswalk(options.crosswalk, options.encoding, account)
         units, merged = _merge(units, crosswalk, account)
@@ -108,7 +108,8 @@ def _merge(units: Units, crosswalk: Crosswalk, account: Account) -> tuple[Units,
     changed = int((new.values() != units.ids).sum())
     account.facts["crosswalk"] = {"file": crosswalk.name, "ids_changed": changed}
     account.remarks.append(
-        f"{crosswalk.name} changed {some(changed, 'id')}: {len(units.ids):,} areas are now {len(new.labels):,}."
+        f"{crosswalk.name} changed {some(changed, 'id')}: {len(units.ids):,} areas are now "
+        f"{len(new.labels):,}."
     )
     attributes = {}
     for name, values in units.attributes.items():
@@ -167,16 +168,17 @@ def _check_join(
         )
     if len(lost):
         text = (
-            f"{len(lost):,} of the {kept.sum():,} areas in {source} {'is' if len(lost) == 1 else 'are'} "
-            f"not in {shapes.name} (column {known.column}): {listing(lost, 12)}."
+            f"{len(lost):,} of the {kept.sum():,} areas in {source} "
+            f"{'is' if len(lost) == 1 else 'are'} not in {shapes.name} (column {known.column}): "
+            f"{listing(lost, 12)}."
         )
         changes = county_changes(lost, known.ids[:5000])
         if request.options.unmatched != "keep":
             free = np.setdiff1d(np.arange(len(known.ids)), match.index)
             near = nearest(lost, known.ids[free]) or nearest(lost, known.ids)
             raise InputError(
-                f"{text}{f' The nearest ids there are {listing(near)}.' * bool(near)}{changes} Correct "
-                "them, choose another column with --shape-id, or give --unmatched keep."
+                f"{text}{f' The nearest ids there are {listing(near)}.' * bool(near)}{changes} "
+                "Correct them, choose another column with --shape-id, or give --unmatched keep."
             )
         account.warnings.append(f"{text} They are kept without a shape.{changes}")
     unplaced = np.sort(units.ids[before & ~kept & (match.index < 0)])
@@ -244,8 +246,9 @@ def _parents(columns: AreaColumns, request: Request) -> tuple[Ints, tuple[str, .
         values = columns.values(options.parent, "--parent")
         if (blank := values == "").any():
             raise InputError(
-                f"--parent: the column {quote(options.parent)} is empty for {listing(columns.ids[blank])}. "
-                "Fill it in, drop those areas with --where, or use --parent-prefix."
+                f"--parent: the column {quote(options.parent)} is empty for "
+                f"{listing(columns.ids[blank])}. Fill it in, drop those areas with --where, or "
+                "use --parent-prefix."
             )
     elif options.parent_prefix:
         values = _prefixes(columns, options.parent_prefix)
@@ -268,7 +271,7 @@ def _prefixes(columns: AreaColumns, length: int) -> Texts:
             else f"no longer, as {quote(long)}"
         )
         raise InputError(
-            f"--parent-prefix takes the first {length} characters of each id, but the ids are {cause}. "
-            "Restore any leading zeros, or name a column with --parent."
+            f"--parent-prefix takes the first {length} characters of each id, but the ids are "
+            f"{cause}. Restore any leading zeros, or name a column with --parent."
         )
     return texts(pc.utf8_slice_codeunits(text, 0, length).to_pylist())

@@ -70,6 +70,7 @@ def _coordinates(table: RawTable, name: str) -> Floats:
         if wrong.any():
             row = int(wrong.argmax())
             raise InputError(
-                f"{table.place(row)}, column {quote(name)}: {quote(text[row])} is not a number. Correct it."
+                f"{table.place(row)}, column {quote(name)}: {quote(text[row])} is not a number. "
+                "Correct it."
             )
     return numbers.values

@@ -21,6 +21,13 @@ from spatialrr._study.rows import Rows, where_label
 from spatialrr._study.wide import Wide, find_wide
 
 _MEASURES = ("cases", "population")
+_YEAR_IN = (
+    r"(\d{4})(?:\.0|\s*\(.*\)|\*+)",
+    r"(\d{4})[-/.]\d\d?[-/.]\d\d?(?:[ T].*)?",
+    r"\d\d?(?:[-/.]\d\d?[-/.]|[- ]?[A-Za-z]{3,9}[- ]?)(\d{4})(?: .*)?",
+    r"[A-Za-z]{3,9}\.? \d\d?, (\d{4})",
+    r"((?:19|20)\d\d)(?:0[1-9]|1[0-2])[0-3]\d",
+)
 
 
 def read_rows(table: RawTable, use: Use, request: Request, account: Account) -> list[Rows]:
@@ -215,8 +222,9 @@ def _check_list(table: RawTable, columns: dict[str, Column], roles: dict[str, st
     if (numeric and full) or any(role_rank("population", name) == 0 for name in table.columns):
         raise InputError(
             f"{table.name} has no column of cases under a usual name, and does not look like a "
-            f"list with one row a case. Name the column ({listing(numeric, quoted=True) or 'if any'}) "
-            "with --cases, or remove it if each row is one case."
+            "list with one row a case. Name the column "
+            f"({listing(numeric, quoted=True) or 'if any'}) with --cases, or remove it if each "
+            "row is one case."
         )
 
 
@@ -266,11 +274,7 @@ def _assemble(
 
 def _year_label(label: str) -> str:
     """A date, or `2023 (provisional)`, as its year. A span of years stays as it is."""
-    date = r"(\d{4})[-/.]\d\d?[-/.]\d\d?([ T].*)?|(?:\d\d?[-/. ]?(?:\d\d?|[A-Za-z]{3,9})[-/. ]?)(\d{4})( .*)?"
-    if label.isdigit() and len(label) == 8 and label[:2] in ("19", "20"):
-        return label[:4]
-    if not label.isdigit() and (found := re.fullmatch(date, label)):
-        return found[1] or found[3]
-    if found := re.fullmatch(r"(\d{4})(?:\.0|\s*\(.*\)|\*+)", label):
-        return found[1]
+    for pattern in _YEAR_IN:
+        if found := re.fullmatch(pattern, label):
+            return found[1]
     return "Unknown" if is_unknown(label) else label

@@ -47,8 +47,9 @@ class Outside:
             if self.is_totals:
                 return None
             raise InputError(
-                f"{self.name} has no rows for {listing([self.described[at] for at in lacking], 5)}. "
-                "Add them, or leave those rows of the counts out with --where."
+                f"{self.name} has no rows for "
+                f"{listing([self.described[at] for at in lacking], 5)}. Add them, or leave those "
+                "rows of the counts out with --where."
             )
         for name, reason in self.unaddable.items():
             if (
@@ -63,9 +64,11 @@ class Outside:
         inside, people = self._by_parent(least), self._by_parent(population)
         smaller = (sums.cases < inside - 1e-6) | (sums.population < people * (1 - 2e-3))
         if self.is_totals:
-            # A total with more people than its areas, none of which lacks a row, is another region's.
+            # A total with more people than its areas, when they lack no row, is another region's.
             larger = (sums.population > people * 1.005 + 10) & (self._by_parent(gaps) == 0)
-            unknown |= ((smaller | larger & (not self.hides_rows)) & ~unknown).any(axis=1)[:, None]
+            unknown |= ((smaller | larger & (not self.hides_rows)) & ~unknown).any(
+                axis=1, keepdims=True
+            )
             if unknown.all():
                 return None
             people = np.maximum(sums.population, people)
@@ -73,15 +76,15 @@ class Outside:
                 np.where(unknown, np.nan, sums.cases), np.where(unknown, np.nan, people)
             )
         self._refuse(
-            unknown & people.any(axis=1)[:, None],
+            unknown & people.any(axis=1, keepdims=True),
             "has no whole count and population",
             "Fill it in, or narrow --ages.",
         )
         if self.rates_only:
             if (sums.population > 1).any():
                 raise InputError(
-                    f"{self.name} has several rates for one age group, and rates cannot be added up. "
-                    "Give its cases and populations, or use its own age groups and strata."
+                    f"{self.name} has several rates for one age group, and rates cannot be added "
+                    "up. Give its cases and populations, or use its own age groups and strata."
                 )
             return Reference(sums.cases, sums.population, excludes=True, rates_only=True)
         if self.excludes:
@@ -201,8 +204,8 @@ def find_parents(rows: Rows, areas: Areas, request: Request) -> tuple[Rows, Ints
             )
     if len(parents) > 1:
         raise InputError(
-            f"--reference: there are {len(parents):,} parents ({listing(parents, 4)}), and no column "
-            f"of {rows.name} names them. Add one called parent, or use a single parent."
+            f"--reference: there are {len(parents):,} parents ({listing(parents, 4)}), and no "
+            f"column of {rows.name} names them. Add one called parent, or use a single parent."
         )
     return rows, np.zeros(1, np.int64)
 

@@ -82,7 +82,8 @@ def _values(cases: Rows, books: Books, options: InputOptions, account: Account) 
     account.facts["population"] = people
     if (np.floor(shown) < shown).any():
         account.warnings.append(
-            f"{cases.name} has counts that are not whole numbers; the intervals assume that they are."
+            f"{cases.name} has counts that are not whole numbers; the intervals assume that they "
+            "are."
         )
     if account.facts["cases_shown"] > people and not options.expected:
         account.warnings.append(
@@ -119,7 +120,8 @@ def _gaps(
             account.remarks.append("The parent's counts are the file's own totals.")
         else:
             account.warnings.append(
-                f"The totals in {cases.name} do not fit its areas, so the parent is the areas' sum. --reference gives it other counts."
+                f"The totals in {cases.name} do not fit its areas, so the parent is the areas' "
+                "sum. --reference gives it other counts."
             )
     if dialect.hides_suppressed or dialect.hides_zeros:
         hidden = "suppressed" if dialect.hides_suppressed else "zero"
@@ -129,9 +131,10 @@ def _gaps(
     if unusable.any():
         account.facts["areas_without_a_rate"] = int(unusable.sum())
         account.warnings.append(
-            f"{unusable.sum():,} of the {len(unusable):,} areas ({listing(areas.ids[unusable], 4)}) get no rate"
-            f"{' in some strata' * (len(strata) > 1)}, as rows, counts or populations are missing; see their notes."
-            f"{_whole_ages(gaps[seen], tally)}{advice}"
+            f"{unusable.sum():,} of the {len(unusable):,} areas "
+            f"({listing(areas.ids[unusable], 4)}) get no "
+            f"rate{' in some strata' * (len(strata) > 1)}, as rows, counts or populations are "
+            f"missing; see their notes.{_whole_ages(gaps[seen], tally)}{advice}"
         )
     elif dialect.hides_suppressed:
         account.remarks.append(
@@ -139,12 +142,13 @@ def _gaps(
         )
     if doubtful.any():
         account.warnings.append(
-            f"{some(int(doubtful.sum()), 'area')} ({listing(areas.ids[doubtful], 4)}) lack some rows that "
-            "others have. Their rates use the rows that are there; see their notes."
+            f"{some(int(doubtful.sum()), 'area')} ({listing(areas.ids[doubtful], 4)}) lack some "
+            "rows that others have. Their rates use the rows that are there; see their notes."
         )
     if not seen.all() and not tally.unaddable:
         account.warnings.append(
-            f"No rows are left for {listing(areas.ids[~seen])}, which had only totals or other ages."
+            f"No rows are left for {listing(areas.ids[~seen])}, which had only totals or other "
+            "ages."
         )
 
 
@@ -153,22 +157,17 @@ def _whole_ages(gaps: Bools, tally: Tally) -> str:
     spans = tally.cells.ages.spans
     if not spans or len(spans) < 2:
         return ""
-    before = np.cumsum(
-        np.pad(np.unique(gaps, axis=0, return_counts=True)[0], ((0, 0), (1, 0))), axis=1
-    )
-    counts = np.unique(gaps, axis=0, return_counts=True)[1]
-    found = [
-        (
-            min(spans[b - 1].stop, 100) - spans[a].start,
-            int(counts[before[:, a] == before[:, b]].sum()),
-            Span(spans[a].start, spans[b - 1].stop),
-        )
-        for a in range(len(spans))
-        for b in range(a + 1, len(spans) + 1)
-    ]
+    found = []
+    for start in range(len(spans)):
+        whole = np.ones(len(gaps), bool)
+        for stop in range(start, len(spans)):
+            whole &= ~gaps[:, stop]
+            span = Span(spans[start].start, spans[stop].stop)
+            found.append((min(span.stop, 100) - span.start, int(whole.sum()), span))
     now = int((~gaps.any(axis=1)).sum())
     for needed in (len(gaps), 0.95 * len(gaps), 0.5 * len(gaps)):
         if enough := [one for one in found if one[1] >= needed and one[1] > now]:
             _, count, span = max(enough)
-            return f" --ages {span} would be whole for {'all' if count == len(gaps) else f'{count:,}'} areas."
+            which = "all" if count == len(gaps) else f"{count:,}"
+            return f" --ages {span} would be whole for {which} areas."
     return ""

@@ -60,10 +60,10 @@ def find_roles(table: RawTable, use: Use, request: Request) -> dict[str, str]:
                 likely = [name for name in likely if counts != [name]]
             if likely and role not in roles:
                 roles[role] = _only(table, role, likely)
-    if use == "reference" and not {"cases", "population"} <= set(roles):
-        if rates := [name for name in names if role_rank("rate", name) == 0]:
-            roles = {role: name for role, name in roles.items() if role in ("age", "year")}
-            roles["rate"] = _only(table, "rate", rates)
+    rates = [name for name in names if role_rank("rate", name) == 0]
+    if use == "reference" and rates and not {"cases", "population"} <= set(roles):
+        roles = {role: name for role, name in roles.items() if role in ("age", "year")}
+        roles["rate"] = _only(table, "rate", rates)
     return roles
 
 

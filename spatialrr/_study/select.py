@@ -68,9 +68,9 @@ class AreaColumns:
                 self.layer_name not in (None, self.source)
             )
             names = [*self.attributes, *self.row_columns, *self._layer_names()]
-            if found := find_column(wanted, self.row_columns):
+            if split := find_column(wanted, self.row_columns):
                 raise InputError(
-                    f"{flag} needs a column with one value for each area, and {quote(found)} of "
+                    f"{flag} needs a column with one value for each area, and {quote(split)} of "
                     f"{self.source} has several. Choose another, or use --where or --by for it."
                 )
             raise no_such_column(flag, wanted, where, list(dict.fromkeys(names)))
@@ -95,8 +95,7 @@ class AreaColumns:
         spellings = self._spellings(selector.column, selector.flag)
         if selector.value.endswith("*") or "*," in selector.value:
             # 01* must find the county 1001, and 10* must not.
-            padded = [pad_fips(one, words.is_fips(selector.column)) for one in spellings]
-            spellings = padded
+            spellings = [pad_fips(one, words.is_fips(selector.column)) for one in spellings]
         return selector.keeps(*spellings)
 
     def names(self) -> Texts:
@@ -116,11 +115,7 @@ class AreaColumns:
 
 
 def _may_name(name: str) -> bool:
-    return (
-        bool(re.search(r"name|^nom|nm$", words.plain(name)))
-        and not words.is_upper_place(name)
-        or words.is_place(name)
-    )
+    return words.is_place(name) or re.search(r"name|^nom|nm$", words.plain(name)) is not None
 
 
 def _are_numbers(values: Texts) -> bool:
@@ -154,15 +149,14 @@ class Chooser:
             name = resolve(selector.column, [*self.groups, *self.aliases], self.roles)
             if (
                 name
-                and self.areas.own_name(selector.column) not in (name, self.areas.column)
-                or name
-                and name not in self.areas.attributes
                 and "=" in text
+                and self.areas.own_name(selector.column) not in self.areas.attributes
             ):
                 groups &= self._groups(selector, name)
             elif resolve(selector.column, [self.roles.get("age", "")], self.roles):
                 raise InputError(
-                    f"{selector}: rates that are adjusted for age cannot be split by it. Give --crude, or use --ages."
+                    f"{selector}: rates that are adjusted for age cannot be split by it. Give "
+                    "--crude, or use --ages."
                 )
             else:
                 areas &= self.areas.keeps(selector)

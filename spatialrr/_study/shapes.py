@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,8 +14,7 @@ import pandas as pd
 from spatialrr._arrays import Bools, Ints, Texts
 from spatialrr._data import words
 from spatialrr._data.columns import Column, determines, distinct, value_by_label
-from spatialrr._data.ids import code_key, match_ids, name_key
-from spatialrr._data.phrases import listing, quote
+from spatialrr._data.ids import code_key, match_ids
 from spatialrr._data.selectors import find_column
 from spatialrr._errors import InputError
 from spatialrr._io.layers import is_layer, read_layer
@@ -59,21 +59,11 @@ class Shapes:
     @functools.cached_property
     def columns(self) -> dict[str, Column]:
         """The columns that could hold ids."""
-        found = {}
-        for name, label in self.names.items():
-            values = self.frame[label]
-            measured = values.ndim > 1 or (
-                values.dtype.kind == "f" and (values.dropna() % 1 != 0).any()
-            )
-            counts = (
-                len(self.frame) > 20_000
-                and values.ndim == 1
-                and values.dtype.kind in "if"
-                and not values.iloc[:20_000].is_unique
-            )
-            if name == self.id or not (measured or counts and not words.is_place(name)):
-                found[name] = column_of(self.frame, label)
-        return found
+        return {
+            name: column_of(self.frame, label)
+            for name, label in self.names.items()
+            if name == self.id or words.is_place(name) or not _holds_measures(self.frame[label])
+        }
 
     def holds(self, ids: Texts, exact: bool = False) -> Bools:
         """Which of a few ids the layer has, in the column that has most of them."""
@@ -113,28 +103,28 @@ class Shapes:
         return Join(found, shape_of_row)
 
 
-class _Others(dict[str, Texts]):
-    """The layer's other columns, shape by shape. Made when first needed: most joins need none."""
+def _holds_measures(values: pd.Series) -> bool:
+    if values.ndim > 1 or values.dtype.kind not in "iuf":
+        return values.ndim > 1
+    sample = values.iloc[:20_000].dropna()
+    return bool((sample % 1 != 0).any()) or (len(sample) == 20_000 and sample.nunique() < 10_000)
+
+
+class _Others(Mapping[str, Texts]):
+    """The layer's other columns, shape by shape. Made when needed: most joins need none."""
 
     def __init__(self, columns: dict[str, Column], shape: Column, name: str) -> None:
-        self._parts = [(columns, shape, name)]
+        self._columns = {key: column for key, column in columns.items() if key != name}
+        self._shape = shape
 
-    def _fill(self) -> None:
-        while self._parts:
-            columns, shape, name = self._parts.pop()
-            self.update({n: value_by_label(shape, c) for n, c in columns.items() if n != name})
+    def __getitem__(self, name: str) -> Texts:
+        return value_by_label(self._shape, self._columns[name])
 
-    def items(self) -> Any:
-        self._fill()
-        return super().items()
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
 
-    def values(self) -> Any:
-        self._fill()
-        return super().values()
-
-    def get(self, key: str, default: Any = None) -> Any:
-        self._fill()
-        return super().get(key, default)
+    def __len__(self) -> int:
+        return len(self._columns)
 
 
 def _shapes_by(
@@ -148,7 +138,8 @@ def _shapes_by(
     shape, ids = column, column.labels
     if len(ids) < len(column.codes):
         repeated = np.bincount(column.codes) > 1
-        regions = (
+        # Where the user names a column that most shapes share, they make up larger areas.
+        larger = (
             chosen
             and repeated.mean() > 0.5
             and not words.plain(name).startswith(("county", "name"))
@@ -156,11 +147,7 @@ def _shapes_by(
         telling = [
             other
             for key, other in columns.items()
-            if key != name
-            and not (
-                regions and not words.is_upper_place(key) or regions and words.is_upper_place(name)
-            )
-            and _tells_apart(key, other, column)
+            if key != name and not larger and _tells_apart(key, other, column)
         ]
         if telling:
             codes, first = distinct([column, *telling], len(column.codes))

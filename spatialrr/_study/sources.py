@@ -1,4 +1,4 @@
-"""Open the counts, the populations, the layer and the reference, and find their areas and groups."""
+"""Open the counts, populations, layer and reference, and find their areas and groups."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def read_sources(
     if own and layer is not None and layer.id and not options.area:
         request = replace(request, options=replace(options, area=layer.id))
     found = [
-        find_units(rows, request, account, layer and layer.holds, rows is tables[0])
+        find_units(rows, request, account, layer.holds if layer else None, rows is tables[0])
         for rows in tables
     ]
     del tables

@@ -46,12 +46,7 @@ def _from_table(source: Any, options: InputOptions, account: Account) -> Weights
     names = list(table.columns)
     ages = [name for name in names if role_rank("age", name) is not None]
     sizes = [name for name in names if role_rank("weight", name) is not None]
-    sizes = [
-        name
-        for name in sizes
-        if any(map(str.isdigit, table.text(name).labels[0][:1] + table.text(name).labels[0][-1:]))
-        and not table.text(name).labels[0][:1].isalpha()
-    ]
+    sizes = [name for name in sizes if not table.text(name).labels[0][:1].isalpha()]
     if len(names) == 2:
         ages = ages or [name for name in names if name not in sizes][:1]
         sizes = [name for name in names if name not in ages]

@@ -52,7 +52,7 @@ class Tally:
         population[unknown | no_people] = 0
         nobody = (population == 0) & present[:, None] & ~unknown & ~no_people & ~lacking
         stranded = nobody & (cases > 0)
-        peopled = population.any(axis=1)
+        peopled = (population > 0).sum(axis=1) > 0
         broken = unknown | no_people | lacking | stranded
         usable = present & peopled & ~broken.any(axis=1)
 
@@ -60,7 +60,7 @@ class Tally:
         self._note(notes, no_people, lambda cells: f"the population is missing{self._at(cells)}")
         self._note(notes, stranded, lambda cells: f"cases but no population{self._at(cells)}")
         self._note_absent(notes, absent, groups)
-        self._note(notes, broken & (lacking | unknown).any(axis=1)[:, None], self._whole_span)
+        self._note(notes, broken & (lacking | unknown).any(axis=1, keepdims=True), self._whole_span)
         self._note(
             notes,
             nobody & ~stranded & peopled[:, None],
@@ -102,7 +102,7 @@ class Tally:
         return [Span(spans[start].start, spans[stop - 1].stop) for start, stop in edges]
 
     def _ages(self, cells: Bools) -> Bools:
-        return cells.reshape(-1, self.cells.levels).any(axis=1)
+        return np.asarray(cells.reshape(-1, self.cells.levels).any(axis=1))
 
     def _at(self, cells: Bools) -> str:
         if self.cells.adjusted:
@@ -132,7 +132,7 @@ class Tally:
                 lacks,
                 lambda at: f"no rows for {listing(sorted(year.labels[at], key=natural_key), 5)}",
             )
-            absent = absent & ~lacks.any(axis=1)[:, None]
+            absent = absent & ~lacks.any(axis=1, keepdims=True)
         self._note(notes, absent, lambda cells: f"rows are absent{self._at(cells)}")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._data import words
-from spatialrr._data.columns import Column, texts
+from spatialrr._data.columns import Column, sums, texts
 from spatialrr._data.nesting import find_nested
 from spatialrr._data.phrases import listing, quote
 from spatialrr._errors import InputError
@@ -60,12 +60,12 @@ def settle_totals(rows: Rows, request: Request, account: Account) -> tuple[Rows,
             else len(rows)
         )
 
-    sums = {}
+    left_out = {}
     # A total over the outer column is often blank in the inner ones, so it goes first.
     for name in sorted(covers, key=total_rows):
         if found := _covers(rows, name) or _unlabelled(rows, name, account):
-            rows, sums[name] = _settle(rows, name, found, request, account)
-    return rows, sums
+            rows, left_out[name] = _settle(rows, name, found, request, account)
+    return rows, left_out
 
 
 def _covers(rows: Rows, name: str) -> Covers:
@@ -113,7 +113,8 @@ def _settle(
         if better:
             account.warnings.append(
                 f"{rows.name}, column {quote(name)}: the other values do not add up to "
-                f"{listing(better, 3, True)}, so only that total is used. --where or --by picks a part."
+                f"{listing(better, 3, True)}, so only that total is used. --where or --by picks a "
+                "part."
             )
     if unexplained := [top for top in short if top in dropped]:
         account.warnings.append(
@@ -121,8 +122,8 @@ def _settle(
             f"{listing(unexplained, 3, True)}. They are used, and that total is not."
         )
     _report(rows, name, sorted(dropped & set(covers)), account)
-    sums = {label: covers[label] & leaves for label in dropped & set(covers) if not short}
-    return rows.keep(name, ~labels(dropped)), sums
+    whole = {label: covers[label] & leaves for label in dropped & set(covers) if not short}
+    return rows.keep(name, ~labels(dropped)), whole
 
 
 def _report(rows: Rows, name: str, labels: list[str], account: Account) -> None:
@@ -134,8 +135,8 @@ def _report(rows: Rows, name: str, labels: list[str], account: Account) -> None:
         )
 
 
-def _sums(key: tuple[Ints, int], values: Floats, rows: Bools) -> Floats:
-    return np.bincount(key[0][rows], values[rows], key[1])
+def _sums(key: tuple[Ints, int], values: Floats | Bools, rows: Bools) -> Floats:
+    return sums(key[0][rows], values[rows], key[1])
 
 
 def _compare(
@@ -155,14 +156,14 @@ def _compare(
             hidden = _sums(key, np.where(np.isnan(rows.spread), 0, rows.cases), parts)
             gap = np.maximum(gap, -gap - hidden)
         gap = np.abs(gap) if rows.spread is None else gap
-        filled = 0 if rows.spread is None else _sums(key, rows.spread == 0, whole | parts)  # type: ignore[arg-type]
+        filled = 0 if rows.spread is None else _sums(key, rows.spread == 0, whole | parts)
         differs |= (gap > slack + 1e-6) & (filled == 0)
         alone &= total > 0
     if rows.population is not None and people:
         known = np.nan_to_num(rows.population)
         total = _sums(key, known, whole)
         gap = np.abs(total - _sums(key, known, parts))
-        unknown = _sums(key, np.isnan(rows.population), whole) > 0  # type: ignore[arg-type]
+        unknown = _sums(key, np.isnan(rows.population), whole) > 0
         differs |= (gap > np.maximum(0.005 * total, 10)) & ~unknown
     agrees = not (differs & has_whole & has_parts).any()
     return _Comparison(agrees, not (has_parts & ~has_whole).any(), bool(alone.any()))
@@ -185,7 +186,7 @@ def _as_remainder(rows: Rows, name: str, label: str, people: bool) -> Rows | Non
 
 
 def _unlabelled(rows: Rows, name: str, account: Account) -> Covers:
-    """A value under any name, such as sex 0, whose rows are the sum of the others' in every cell."""
+    """A value under any name, such as sex 0, that is the sum of the others in every cell."""
     column: Column = rows.columns[name]
     values = (
         rows.population if rows.population is not None and name not in rows.kinds else rows.cases

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -19,7 +19,11 @@ from spatialrr._study.area_totals import find_totals, members_by_label
 from spatialrr._study.request import Account, Request
 from spatialrr._study.rows import Rows, where_label
 
-InLayer = Callable[[Texts], Bools]
+
+class InLayer(Protocol):
+    """Says which of some ids the layer has."""
+
+    def __call__(self, ids: Texts, exact: bool = False) -> Bools: ...
 
 
 @dataclass(frozen=True)
@@ -48,16 +52,19 @@ def find_units(
     totals, rows = rows.take(is_total), rows.take(~is_total & ~is_unknown)
     if not len(rows):
         raise InputError(
-            f"{rows.name}, column {quote(chosen.name)} holds only totals. Choose another with --area."
+            f"{rows.name}, column {quote(chosen.name)} holds only totals. Choose another with "
+            "--area."
         )
     area = _ids(rows, chosen, in_layer)
-    about = {
-        name: column
-        for name, column in rows.columns.items()
-        if name in (chosen.name, chosen.region) or _describes_areas(rows, name, area, request)
-    }
+    about = {name: rows.columns[name] for name in (chosen.name, chosen.region) if name}
+    for name in [name for name in rows.columns if name not in about]:
+        if column := _as_attribute(rows, name, area, request):
+            about[name] = column
     _refuse_shared_names(rows, chosen, area, about)
     attributes = {name: value_by_label(area, column) for name, column in about.items()}
+    if not chosen.region:
+        spelt = attributes[chosen.name]
+        attributes[chosen.name] = np.where(spelt == "", area.labels, spelt)
     places = [name for name in about if words.is_place(name) or words.may_be_place(name)]
     uppers = [name for name in places if words.is_upper_place(name) and name != chosen.name]
     rows = replace(rows.without(about), area=area)
@@ -128,7 +135,8 @@ def _leave_out_unknown(rows: Rows, chosen: AreaColumn, unknown: Bools, account: 
     if rows.population is not None and (peopled := unknown & (rows.population > 0)).any():
         raise InputError(
             f"{rows.place(peopled.argmax())}, column {quote(chosen.name)}: the area is missing "
-            f"({some(int(peopled.sum()), 'row')} in all). Fill it in, or remove the row if it is a total."
+            f"({some(int(peopled.sum()), 'row')} in all). Fill it in, or remove the row if it is "
+            "a total."
         )
     if rows.cases is not None:
         shown = unknown if rows.spread is None else unknown & np.isnan(rows.spread)
@@ -147,7 +155,7 @@ def _ids(rows: Rows, chosen: AreaColumn, in_layer: InLayer | None) -> Column:
     if len(keys.labels) < len(ids):
         twins = np.flatnonzero(np.bincount(keys.codes)[keys.codes] > 1)
         # Spellings that each have a full set of rows, and a shape, are different areas.
-        if in_layer is None or not in_layer(area.labels[twins], exact=True).all():  # type: ignore[call-arg]
+        if in_layer is None or not in_layer(area.labels[twins], exact=True).all():
             counts = np.bincount(area.codes)
             best = sorted(twins, key=lambda at: (len(ids[at]), counts[at], ids[at]))
             spelling = {keys.codes[at]: ids[at] for at in best}
@@ -158,26 +166,22 @@ def _ids(rows: Rows, chosen: AreaColumn, in_layer: InLayer | None) -> Column:
     return area if ids is area.labels else area.relabel(ids)
 
 
-def _describes_areas(rows: Rows, name: str, area: Column, request: Request) -> bool:
-    if name == rows.roles.get("year"):
-        return False
-    about = words.topic(name)
-    parent = request.options.parent and rows.find(request.options.parent) == name
-    if not words.is_place(name) and not parent:
-        # In a short list each area's cases may share a value by chance.
-        if rows.listed or about in ("sex", "race", "ethnicity", "cause", "age", "measure"):
-            return False
-    column = rows.columns[name]
+def _as_attribute(rows: Rows, name: str, area: Column, request: Request) -> Column | None:
+    """The column, if it has one value for each area."""
+    column, parent = rows.columns[name], request.options.parent
+    of_places = words.is_place(name) or (parent is not None and rows.find(parent) == name)
+    of_people = words.topic(name) in ("sex", "race", "ethnicity", "cause", "age", "measure")
+    # In a short list each area's cases may share a value by chance.
+    if name == rows.roles.get("year") or (not of_places and (rows.listed or of_people)):
+        return None
     if determines(area, column):
-        return True
-    if not words.is_place(name) and not parent:
-        return False
+        return column
+    if not of_places:
+        return None
+    # A name may be left blank on some rows, or be typed in another case.
     filled = (column.labels != "")[column.codes]
     spelt = Column.from_texts(code_key(column.labels)).take(column.codes[filled])
-    if not determines(area.take(filled), spelt):
-        return False
-    rows.columns[name] = _first_spelling(area, column, filled)
-    return True
+    return _first_spelling(area, column, filled) if determines(area.take(filled), spelt) else None
 
 
 def _first_spelling(area: Column, column: Column, filled: Bools) -> Column:

@@ -56,7 +56,8 @@ def read_numbers(table: RawTable, name: str, decimal: str) -> Numbers:
         fault = "negative" if value < 0 else "too large" if value > 0 else "not a number"
         others = f" {wrong.sum() - 1:,} more in the column are wrong too." * int(wrong.sum() > 1)
         raise InputError(
-            f"{table.place(row)}, column {quote(name)}: {quote(text)} is {fault}. Correct it.{others}"
+            f"{table.place(row)}, column {quote(name)}: {quote(text)} is {fault}. Correct "
+            f"it.{others}"
         )
     return numbers
 

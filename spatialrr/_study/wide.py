@@ -47,13 +47,12 @@ def _split_age(name: str) -> tuple[str, str] | None:
 
 
 def _describe(name: str) -> tuple[str, dict[str, str]]:
+    """A column's stem, and the age, year and sex that its name holds."""
     keys = {}
-    if (
-        (year := re.search(r"(?<!\d)(19[3-9]\d|20[0-9]\d)(?!\d)", name))
-        and year[1] not in ("2024", "2029", "2034")
-        or (year and re.search(r"\d", name.replace(year[1], "", 1)))
-    ):
-        keys["year"], name = year[1], name.replace(year[1], " ", 1)
+    if year := re.search(r"(?<!\d)(19[3-9]\d|20\d\d)(?!\d)", name):
+        rest = name.replace(year[1], " ", 1)
+        if re.search(r"\d", rest) or not parse_span(year[1]):
+            keys["year"], name = year[1], rest
     if re.search(rf"\d|{_UNKNOWN}", name, re.I) and (found := _split_age(name)):
         name, keys["age"] = found
     words = [word for word in plain(name).split() if word not in _FILLERS]
@@ -67,10 +66,9 @@ def find_wide(table: RawTable, options: InputOptions, wanted: tuple[str, ...]) -
     """The layout of a wide table, or None if it is not one. `wanted` are the roles to fill."""
     described = {n: _describe(n) for n in table.columns if not is_derived(n) and not is_place(n)}
     # 2024 is ages 20-24 beside 1519, and a year beside 2023.
-    packed = (
-        sum(bool(re.fullmatch(r"\d{4}", keys.get("age", ""))) for _, keys in described.values()) > 3
-    )
-    for name, (_, keys) in described.items():
+    ages = [keys.get("age", "") for _, keys in described.values()]
+    packed = any(re.fullmatch(r"[013-9]\d{3}", age) for age in ages)
+    for _, keys in described.values():
         if not packed and re.fullmatch(r"20\d\d", keys.get("age", "")):
             keys["year"] = keys.pop("age")
     for axis in ("age", "year", "sex"):
@@ -142,7 +140,7 @@ def _align(chosen: dict[str, dict[str, dict[str, str]]], name: str) -> Wide:
         for column, keys in columns.items():
             spelt = [keys.get(axis, "Total") for axis in axes]
             key = tuple(
-                "unknown" if is_unknown(one) else str(axis == "age" and parse_span(one) or one)
+                "unknown" if is_unknown(one) else str(parse_span(one) if axis == "age" else one)
                 for axis, one in zip(axes, spelt, strict=True)
             )
             if key in found[role]:

@@ -19,7 +19,7 @@ AGES = ["0-4", "5-9", "10-14", "15-39", "40-64", "65-84", "85+"]
 def table(seed=0, ages=AGES, ids=IDS, **columns):
     """Simulated counts for every area, age and combination of `columns`."""
     frame = pd.MultiIndex.from_product(
-        [ids, *columns.values(), ages], names=["fips", *columns, "age"]
+        [ids, *map(list, columns.values()), ages], names=["fips", *columns, "age"]
     ).to_frame(index=False)
     random = np.random.default_rng(seed)
     frame["cases"] = random.integers(16, 90, len(frame))

@@ -41,7 +41,8 @@ def split_rows(text: str, separator: str, name: str) -> tuple[list[list[str]], l
     if separator == " ":
         text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text.replace("\t", " "))
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows, lines = [], [1]
+    rows: list[list[str]] = []
+    lines = [1]
     try:
         for row in reader:
             if reader.line_num > lines[-1] and rows and _swallows(row, separator, len(rows[-1])):

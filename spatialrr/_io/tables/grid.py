@@ -54,7 +54,12 @@ def find_header(rows: Sequence[Row], name: str) -> tuple[int, list[str]]:
         if len(above) > 30 or (numbers and any(len(cells[one]) >= usual for one in above)):
             break
         above.append(at)
-    at = max(above, key=lambda at: (known_names(rows[at]), len(cells[at]) >= usual, -at), default=0)
+
+    def merit(at: int) -> tuple[int, bool, int]:
+        worded = not any(map(_NUMBER.fullmatch, cells[at]))
+        return known_names(rows[at]), worded and len(cells[at]) >= usual, -at
+
+    at = max(above, key=merit, default=0)
     limits.check_limit(len(rows[at]), limits.COLUMNS, "columns", name)
     for top in (at, at - 1):
         if 0 <= top < len(rows) - 1 and (joined := _two_rows(rows[top], rows[top + 1])):

@@ -28,7 +28,7 @@ def read_table(
     sheet_flag: str = "--sheet",
     encoding: str | None = None,
 ) -> RawTable:
-    """Read a path, "-" for standard input, an open file or a DataFrame, called `what` if nameless."""
+    """Read a path, "-" (standard input), an open file or a DataFrame. `what` names the last two."""
     path = None
     if isinstance(source, pd.DataFrame):
         table = from_frame(source, what)

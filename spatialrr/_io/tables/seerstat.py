@@ -106,8 +106,8 @@ def _data_file(dictionary: Path, stated: str) -> Path:
         if path.is_file():
             return path
     raise InputError(
-        f"{dictionary.name} is a SEER*Stat dictionary, and its data file ({name or beside[0].name}) "
-        "is not beside it. Put the two in one folder."
+        f"{dictionary.name} is a SEER*Stat dictionary, and its data file "
+        f"({name or beside[0].name}) is not beside it. Put the two in one folder."
     )
 
 
