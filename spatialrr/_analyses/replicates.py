@@ -20,6 +20,7 @@ from spatialrr._study.study import Stratum, Study
 
 _MOST_REPLICATES = 40
 _MOST_CELLS = 4_000_000
+_LEAST_YEARS = 3
 
 
 class Looks:
@@ -80,7 +81,8 @@ def _side_by_side(parts: list[Block]) -> Block:
 def dispersions(study: Study, options: Any, counts: Any, shapes: Any) -> list[float]:
     """Each stratum's variance factor: the stated one, or the one that its years give, from 1 up.
 
-    The estimate takes all the table's years, also those that --where or --by set apart.
+    Strata that differ only in time share one estimate. A study of one or two years borrows the
+    table's other years.
     """
     if (fixed := options.fixed_dispersion) is not None:
         return [fixed] * len(study.strata)
@@ -89,20 +91,29 @@ def dispersions(study: Study, options: Any, counts: Any, shapes: Any) -> list[fl
             f"--dispersion years needs a column of years, and {study.source} has none. "
             "Name it with --year, or give a number."
         )
-    names = {"year", str(study.facts.get("columns", {}).get("year")).casefold()}
-    where = tuple(s for s in options.where if re.split("!?=", s)[0].strip().casefold() not in names)
-    by = tuple(column for column in options.by if column.casefold() not in names)
-    whole = study
-    if (where, by, None) != (options.where, options.by, options.periods):
+    names = {"year", str(study.facts["columns"].get("year")).casefold()}
+    if len(np.unique(study.years)) < _LEAST_YEARS:
         if isinstance(counts, str) and counts == "-":
             raise InputError(
                 "--dispersion years reads the table again for its other years, which standard "
                 "input does not allow. Give the table as a file, or give a number."
             )
-        unsplit = replace(options, where=where, by=by, periods=None, show=())
-        whole = load_study(counts, shapes, unsplit, need_area=False)
-    found = [(one.key.items(), _estimate(whole, one)) for one in whole.strata]
-    return [next(d for key, d in found if key <= one.key.items()) for one in study.strata]
+        where = [s for s in options.where if re.split("!?=", s)[0].strip().casefold() not in names]
+        by = [column for column in options.by if column.casefold() not in names]
+        wider = replace(options, where=tuple(where), by=tuple(by), periods=None, show=())
+        whole = load_study(counts, shapes, wider, need_area=False)
+    else:
+        whole = study
+
+    def besides_time(stratum: Stratum) -> tuple[tuple[str, str], ...]:
+        timely = names | ({"period"} if options.periods else set())
+        return tuple(pair for pair in stratum.key.items() if pair[0].casefold() not in timely)
+
+    joined: dict[tuple[tuple[str, str], ...], Bools] = {}
+    for one in whole.strata:
+        joined[besides_time(one)] = one.groups | joined.get(besides_time(one), False)
+    found = {key: _estimate(whole, Stratum(dict(key), groups)) for key, groups in joined.items()}
+    return [found[besides_time(one)] for one in study.strata]
 
 
 def _estimate(study: Study, stratum: Stratum) -> float:
@@ -127,7 +138,7 @@ def _estimate(study: Study, stratum: Stratum) -> float:
         expected.append(in_year)
     shared = len(np.unique(parent_of[~alone]))
     found = np.nan
-    if len(years) >= 3:
+    if len(years) >= _LEAST_YEARS:
         found = trend_dispersion(np.column_stack(cases), np.column_stack(expected), years, shared)
     if np.isnan(found):
         which = "".join(f", {column}={value}" for column, value in stratum.key.items())

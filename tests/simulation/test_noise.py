@@ -142,7 +142,7 @@ def test_the_years_give_back_a_planted_dispersion(dispersion, length):
     assert found == pytest.approx(dispersion, rel=3 * np.sqrt(2 / (200 * (length - 3))))
     plain = spatialrr.rate_ratios(counts, **options).table
     np.testing.assert_allclose(result.table["v_total"], found * plain["v_total"])
-    for narrowed in ({"where": "year=2003"}, {"by": "year"}, {"periods": "2000..2001,2002..2003"}):
+    for narrowed in ({"where": "year=2003"}, {"by": "year"}, {"periods": "2000..2001,2002..2011"}):
         one = spatialrr.rate_ratios(counts, dispersion="years", **narrowed, **options)
         assert one.summary["strata"][-1]["dispersion"] == pytest.approx(found)
 
@@ -150,3 +150,14 @@ def test_the_years_give_back_a_planted_dispersion(dispersion, length):
 def test_two_years_cannot_give_a_dispersion():
     with pytest.raises(spatialrr.InputError, match="at least 3 years"):
         spatialrr.adjusted_rates(scattered(2, length=2), crude=True, dispersion="years")
+
+
+def test_the_states_lung_cancer_scatters_as_its_log_ratios_do(shared):
+    export = shared / "wonder/lung-state-age-year.csv"
+    options = {"method": "overlap", "where": ["year=2003..2019", "area!=72"], "ages": "50+"}
+    pearson = []
+    for _, rows in spatialrr.rate_ratios(export, by="year", **options).table.groupby("area"):
+        time, weight = np.arange(17), rows["v_total"] ** -0.5
+        pearson.append(np.polyfit(time, np.log(rows["ratio"]), 2, w=weight, full=True)[1] / 14)
+    found = spatialrr.rate_ratios(export, dispersion="years", **options).summary["strata"][0]
+    assert found["dispersion"] == pytest.approx(np.mean(pearson), rel=0.05)
