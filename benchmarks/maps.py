@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,25 @@ class Nation:
 
         points = geopandas.points_from_xy(*self.lonlat.T, crs=4326)
         return geopandas.GeoDataFrame({"area": self.ids}, geometry=points)
+
+    def write(self, folder: Path) -> list[Path | str]:
+        return write([self], folder)
+
+
+def write(strata: list[Nation], folder: Path) -> list[Path | str]:
+    """Writes a CSV file and a layer of points, and gives the arguments that read them."""
+    import pyarrow
+    from pyarrow import csv
+
+    tables = [one.table() for one in strata]
+    if len(tables) > 1:
+        tables = [table.assign(site=f"site {k}") for k, table in enumerate(tables)]
+    counts, shapes = folder / "counts.csv", folder / "areas.gpkg"
+    table = pyarrow.Table.from_pandas(pd.concat(tables), preserve_index=False)
+    csv.write_csv(table, counts, csv.WriteOptions(quoting_style="none"))
+    shapes.unlink(missing_ok=True)
+    strata[0].layer().to_file(shapes, SPATIAL_INDEX="NO")
+    return [counts, "--shapes", shapes]
 
 
 def nation(n: int, seed: int = 0, people: float = 20_000, contrast: float = 0.15) -> Nation:

@@ -146,8 +146,8 @@ def test_progress_is_reported_in_steps_up_to_its_total(path):
         totals.append(total)
         yield SimpleNamespace(update=steps.append)
 
-    effort = Effort(path=path, progress=progress)
-    correlate(towns(4000), weights(2, 4000, 1), [Kernel("exponential", 300)] * 2, effort=effort)
+    effort, n = Effort(path=path, progress=progress), 20_000 if path == "near-linear" else 4000
+    correlate(towns(n), weights(2, n, 1), [Kernel("exponential", 300)] * 2, effort=effort)
     if path != "near-linear":
         bin_pairs(towns(4000), weights(4000, 1), np.linspace(0, 2000, 13), effort=effort)
     assert len(steps) > 2

@@ -31,4 +31,5 @@ def kernel(signature: str) -> Callable[[Any], Any]:
 
 def inner(function: Any) -> Any:
     """For a function that only kernels call."""
-    return numba.njit(forceinline=True, **_OPTIONS | {"no_cpython_wrapper": True})(function)
+    options: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+    return numba.njit(**options)(function)

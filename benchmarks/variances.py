@@ -1,0 +1,85 @@
+"""Every area's variance from K b, beside the explicit sparse product and a dense NumPy version."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import maps
+import numpy as np
+from measure import Report, agree, best_of, duration, figure, isolated, memory
+
+from spatialrr import Variogram
+from spatialrr._stats import pairs
+from spatialrr._stats.covariance import Matrices
+from spatialrr._stats.parents import Parents
+from spatialrr._stats.scenarios import Scenarios
+from spatialrr._stats.spatial import Places
+
+MODEL = Variogram(0.3, 0.7, 400)
+
+
+def _inputs(n: int) -> tuple[Parents, np.ndarray, Places]:
+    nation = maps.nation(n)
+    population, weights = nation.population.astype(float), np.full((1, 19), 1 / 19)
+    parents = Parents(np.zeros(n, int), population, population.sum(axis=0)[None], weights)
+    return parents, nation.cases.astype(float), Places(nation.lonlat)
+
+
+def ours(n: int) -> tuple[float, Any]:
+    parents, cases, places = _inputs(n)
+
+    def work() -> np.ndarray:
+        found = Scenarios.of(parents, cases, None).with_spatial(places, MODEL)
+        return found.middle.v_total("spatial")
+
+    return best_of(work)
+
+
+def sparse(n: int) -> tuple[float, Any]:
+    parents, cases, places = _inputs(n)
+
+    def work() -> np.ndarray:
+        matrices = Matrices(parents, cases, places, MODEL)
+        covariance = (matrices.A @ matrices.var_r @ matrices.A.T).toarray()
+        rates = matrices.A @ (cases / parents.area_population).ravel()
+        relative = covariance.diagonal() / rates**2
+        return relative[:n] + relative[n] - 2 * covariance[:n, n] / (rates[:n] * rates[n])
+
+    return best_of(work)
+
+
+def dense(n: int) -> tuple[float, Any]:
+    parents, cases, places = _inputs(n)
+
+    def work() -> np.ndarray:
+        distances = pairs.distances_km(places.lonlat, places.lonlat)
+        correlation = MODEL.strength * np.exp(-distances / MODEL.range_km)
+        np.fill_diagonal(correlation, 1)
+        own, whole = parents.weights / parents.area_population, parents.weights / parents.population
+        a = own * np.sqrt(cases) / (own * cases).sum(axis=1, keepdims=True)
+        b = whole * np.sqrt(cases) / (whole * cases).sum()
+        pulled = correlation @ b
+        return (a * a).sum(axis=1) + (b * pulled).sum() - 2 * (a * pulled).sum(axis=1)
+
+    return best_of(work)
+
+
+def run(report: Report) -> None:
+    rows = []
+    small, large = report.size(500, 200), report.size(10_000, 2000)
+    for n, others in [(small, [sparse, dense]), (large, [dense])]:
+        mine = isolated(ours, n)
+        rows.append(
+            [f"{n:,}", "spatialrr", duration(mine.seconds), "1.0", memory(mine.megabytes), ""]
+        )
+        for other in others:
+            found = isolated(other, n)
+            difference = agree(f"variances, {other.__name__}", mine.value, found.value, 1e-10)
+            ratio = found.seconds / mine.seconds
+            name = "sparse `A Var(r) A′`" if other is sparse else "dense NumPy"
+            cells = duration(found.seconds), figure(ratio), memory(found.megabytes)
+            rows.append([f"{n:,}", name, *cells, f"{difference:.0e}"])
+            if other is sparse:
+                work, target = f"all variances, {n} areas", "100 × the sparse product"
+                report.target(work, target, f"{figure(ratio)} ×", ratio >= 100)
+    report.table("variances", ["areas", "way", "time", "× ours", "peak memory", "differs by"], rows)
