@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -42,18 +43,20 @@ class Column:
 
     @classmethod
     def from_arrow(cls, values: Any) -> Column:
-        if pa.types.is_dictionary(values.type):
+        if pa.types.is_dictionary(values.type) and values.null_count:
             values = values.cast(values.type.value_type)
         if pa.types.is_nested(values.type) or pa.types.is_null(values.type):
             values = as_text(values)
-        coded = pc.dictionary_encode(values, null_encoding="encode")
+        coded = values
+        if not pa.types.is_dictionary(values.type):
+            coded = pc.dictionary_encode(values, null_encoding="encode")
         if isinstance(coded, pa.ChunkedArray):
             coded = coded.combine_chunks()
         labels = pc.dictionary_encode(as_text(coded.dictionary))
         codes = coded.indices.to_numpy()
         if len(labels.dictionary) < len(labels):
             codes = labels.indices.to_numpy()[codes]
-        return cls(codes, labels.dictionary.to_numpy(zero_copy_only=False))
+        return cls(codes, labels.dictionary.to_numpy(zero_copy_only=False)).compact()
 
     @classmethod
     def from_texts(cls, values: Sequence[str] | Texts) -> Column:
@@ -62,7 +65,7 @@ class Column:
 
     @classmethod
     def constant(cls, label: str, rows: int) -> Column:
-        return cls(np.zeros(rows, np.int32), texts([label]))
+        return cls(np.broadcast_to(np.int32(0), rows), texts([label]))
 
     def take(self, rows: Ints | Bools) -> Column:
         return Column(self.codes[rows], self.labels)
@@ -78,8 +81,14 @@ class Column:
 
     def used(self) -> Bools:
         """Which labels some row holds."""
+        return self._used.copy()
+
+    @functools.cached_property
+    def _used(self) -> Bools:
         used = np.zeros(len(self.labels), bool)
-        used[self.codes] = True
+        used[self.codes[:: len(self.codes) // 20_000 * 2 + 1]] = True
+        if not used.all():
+            used[self.codes] = True
         return used
 
     def compact(self) -> Column:

@@ -7,6 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
+from spatialrr._data.columns import sums
+
+
+@dataclass(frozen=True)
+class Order:
+    """How to sort some rows by their group."""
+
+    rows: Ints | slice
+    starts: Ints
+
+    @classmethod
+    def by(cls, group: Ints, groups: int) -> Order:
+        starts = np.concatenate([[0], np.cumsum(np.bincount(group, minlength=groups))])
+        # numpy sorts keys of 8 or 16 bits by radix, in linear time.
+        keys = group.astype(np.min_scalar_type(groups))
+        in_order = not (keys[1:] < keys[:-1]).any()
+        return cls(slice(None) if in_order else np.argsort(keys, kind="stable"), starts)
 
 
 @dataclass(frozen=True)
@@ -22,24 +39,20 @@ class Entries:
     @classmethod
     def sort(
         cls,
-        group: Ints,
-        groups: int,
+        order: Order,
         position: Ints,
         value: Floats,
         share: Floats | None = None,
         spread: Floats | None = None,
     ) -> Entries:
-        starts = np.concatenate([[0], np.cumsum(np.bincount(group, minlength=groups))])
-        order: Ints | slice = slice(None)
-        if (group[1:] < group[:-1]).any():
-            # numpy sorts 16-bit keys by radix, in linear time.
-            order = np.argsort(group.astype(np.uint16) if groups < 2**16 else group, kind="stable")
+        """`position` is in that order already, as two ledgers' rows may share it."""
+        rows = order.rows
         return cls(
-            starts,
-            position[order],
-            value[order],
-            None if share is None else share[order],
-            None if spread is None else spread[order],
+            order.starts,
+            position,
+            value[rows],
+            None if share is None else share[rows],
+            None if spread is None else spread[rows],
         )
 
     def rows(self, groups: Ints) -> Ints | slice:
@@ -78,6 +91,12 @@ class Ledger:
     width: Ints  # cells: how many of the table's age groups make up each
     absent_unknown: bool  # an absent row of cases is not a zero
 
+    @property
+    def whole(self) -> bool:
+        """Every area has a row for every set of people and every age."""
+        rows = len(self.expected) * self.width.sum() * self.areas
+        return self.people.share is None and len(self.people.value) == rows
+
     def add(self, groups: Bools) -> Sums:
         chosen = np.flatnonzero(groups)
         sets = np.unique(self.people_of[chosen])
@@ -85,11 +104,14 @@ class Ledger:
         at = self.cases.position[ours]
         cases = self._sum(at, self.cases.value[ours])
         population = self._sum(self.people.position[theirs], self.people.value[theirs])
-        found = self._found(self.people, theirs)
-        present = np.zeros(self.areas, bool)
-        present[at // len(self.width)] = True
-        present |= found.any(axis=1)
-        partial = found < self.expected[sets].sum() * self.width - 1e-9
+        present = np.full(self.areas, len(sets) > 0)
+        empty, partial = np.zeros((2, *cases.shape), bool)
+        if not self.whole:
+            found = self._found(self.people, theirs)
+            present = np.asarray(found.any(axis=1))
+            present[at // len(self.width)] = True
+            partial = found < self.expected[sets].sum() * self.width - 1e-9
+            empty = partial & (found == 0)
         if self.absent_unknown:
             wanted = self.expected[self.people_of[chosen]].sum() * self.width
             partial |= self._found(self.cases, ours) < wanted - 1e-9
@@ -99,7 +121,7 @@ class Ledger:
             suppressed = ~np.isnan(widths)
             spread = self._sum(at[suppressed], widths[suppressed])
             hidden = np.bincount(at[suppressed] // len(self.width), minlength=self.areas)
-        return Sums(cases, population, present, partial & (found == 0), partial, spread, hidden)
+        return Sums(cases, population, present, empty, partial, spread, hidden)
 
     def sets_held(self, sets: Ints, areas: Ints) -> Bools:
         """Whether each of these areas has any row for these sets of people."""
@@ -112,5 +134,4 @@ class Ledger:
         return self._sum(entries.position[rows], share)
 
     def _sum(self, position: Ints, values: Floats | None) -> Floats:
-        sums = np.bincount(position, values, self.areas * len(self.width))
-        return sums.astype(float, copy=False).reshape(self.areas, len(self.width))
+        return sums(position, values, self.areas * len(self.width)).reshape(self.areas, -1)

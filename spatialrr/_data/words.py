@@ -58,6 +58,7 @@ _ROLES = {
 }
 
 
+@functools.lru_cache(maxsize=4096)
 def role_rank(role: str, name: str) -> int | None:
     """0 for a sure name of the role, 1 for a likely one, None for neither."""
     return next((rank for rank, one in enumerate(_ROLES[role]) if _is(one, name)), None)

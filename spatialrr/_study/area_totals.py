@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -47,29 +48,29 @@ class _Sizes:
     """Each area's people and cases, by which a total is known."""
 
     def __init__(self, rows: Rows) -> None:
-        def by_area(values: Floats | None) -> Floats | None:
-            if values is None:
-                return None
-            known = np.nan_to_num(values) if np.isnan(values).any() else values
-            return sums(rows.area.codes, known, len(rows.area.labels))
+        self._rows, self.has_people = rows, rows.population is not None
+        self.size = self._by_area(rows.population if self.has_people else rows.cases)
 
-        self.cases, self.slack = by_area(rows.cases), by_area(rows.spread)
-        people = by_area(rows.population)
-        self.size: Floats = self.cases if people is None else people  # type: ignore[assignment]
-        self.has_people = people is not None
+    def _by_area(self, values: Floats | None) -> Floats:
+        area = self._rows.area
+        if values is None:
+            return np.zeros(len(area.labels))
+        known = np.nan_to_num(values) if np.isnan(values).any() else values
+        return sums(area.codes, known, len(area.labels))
+
+    @functools.cached_property
+    def _cases(self) -> tuple[Floats, Floats]:
+        return self._by_area(self._rows.cases), self._by_area(self._rows.spread)
 
     def equals(self, at: int, others: Ints) -> bool:
         whole, parts = self.size[at], self.size[others].sum()
         if not whole or (self.has_people and abs(whole - parts) > _ROUNDING * whole):
             return False
-        if self.cases is None:
-            return True
-        slack = 0 if self.slack is None else self.slack[others].sum() + self.slack[at]
+        cases, spread = self._cases
+        slack = spread[others].sum() + spread[at] + 1e-6
         # A total may hold a few cases whose county is not known.
-        extra = 0.02 * self.cases[at] * self.has_people
-        return bool(
-            -slack - 1e-6 <= self.cases[at] - self.cases[others].sum() <= slack + extra + 1e-6
-        )
+        extra = 0.02 * cases[at] * self.has_people
+        return bool(-slack <= cases[at] - cases[others].sum() <= slack + extra)
 
     def holds(self, at: int, others: Ints) -> bool:
         return bool(self.size[at] >= (1 - 10 * _ROUNDING) * self.size[others].sum())

@@ -10,7 +10,7 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._data import limits, words
 from spatialrr._data.columns import Column, combine, distinct, first_rows, sums, texts
-from spatialrr._data.ledger import Entries, Ledger
+from spatialrr._data.ledger import Entries, Ledger, Order
 from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
 from spatialrr._study.cells import AgeGroups
@@ -43,7 +43,7 @@ class Cells:
 
     def position(self, rows: Rows, area_of: Ints) -> Ints:
         position = (area_of * self.count)[rows.area.codes]
-        cell = self.ages.of(rows.age)[rows.age.codes]
+        cell = self.ages.of(rows.age).astype(np.int32)[rows.age.codes]
         for name, labels in self.adjusted.items():
             cell = cell * len(labels) + recode(rows.columns[name], labels).codes
         position += cell
@@ -95,85 +95,97 @@ def known_levels(rows: Rows, cells: Cells, account: Account | None) -> Rows:
     return rows
 
 
+@dataclass(frozen=True)
+class _Numbering:
+    """Groups are every set of people by every kind of case."""
+
+    sets: dict[str, Column]  # a row a set of people
+    groups: dict[str, Column]  # a row a group
+    people_of: Ints  # groups
+    set_of_person: Ints  # rows of people
+    group_of_case: Ints  # rows of cases
+    count: int  # of sets
+
+
 def keep_books(
     cases: Rows, people: Rows | None, cells: Cells, area_of: Ints, areas: int, account: Account
 ) -> Books:
     """`people` is None where the rows of cases hold their own populations."""
-    names = [
-        name for name in cases.columns if name not in cases.parts and name not in cells.adjusted
-    ]
-    kinds = [name for name in names if name in cases.kinds]
-    splits = [name for name in names if name not in cases.kinds]
     inline = people is None
     if people is None:
         people, cases = _people_once(cases), cases.in_use()
-    both = {
-        name: people.columns[name]
-        if inline and cases is people
-        else _stack(people.columns[name], cases.columns[name])
-        for name in splits
-    }
-    same = inline and cases is people
-    set_of, first = distinct(both.values(), len(people) + (0 if same else len(cases)))
-    sets = {name: column.take(first) for name, column in both.items()}
-    theirs, ours = set_of[: len(people)], set_of if same else set_of[len(people) :]
-    kind_of, first = distinct((cases.columns[name] for name in kinds), len(cases))
-    count, sorts = int(set_of.max()) + 1, max(len(first), 1)
-    limits.check_limit(
-        count * sorts, limits.GROUPS, "combinations of its columns' values", cases.name
-    )
-    people_of, sort_of = np.divmod(np.arange(count * sorts), sorts)
-    groups = {name: column.take(people_of) for name, column in sets.items()}
-    groups |= {name: cases.columns[name].take(first).take(sort_of) for name in kinds}
-    group = ours * sorts + kind_of if sorts > 1 else ours
-    if inline and kinds:
-        real = _real_groups(
-            cases, groups, group, np.bincount(theirs, minlength=count)[people_of], sort_of, account
-        )
-        groups = {name: column.take(real) for name, column in groups.items()}
-        group, people_of = (np.cumsum(real) - 1)[group], people_of[real]
-
+    assert people.population is not None and cases.cases is not None
+    found = _number(cases, people, cells, inline, account)
+    theirs, group, count = found.set_of_person, found.group_of_case, found.count
     optional = np.zeros(count, bool)
-    for name, column in sets.items():
+    for name, column in found.sets.items():
         if about(cases, name) != "year":
             optional |= where_label(column, words.is_unknown)[column.codes]
-    assert people.population is not None and cases.cases is not None
-    position = cells.position(people, area_of)
-    population = people.population
+    position, population = cells.position(people, area_of), people.population
     share = _shares(people, theirs, count, area_of, optional)
     if optional.any():
-        peopled = np.bincount(theirs, population > 0, count) > 0
+        peopled = sums(theirs, population > 0, count) > 0
         population = np.where((optional & ~peopled)[theirs], 0, population)
-    at = position if same else cells.position(cases, area_of)
-    expected = ~optional & (np.bincount(theirs, minlength=count) > 0)
+    at = position if cases is people else cells.position(cases, area_of)
+    expected = ~optional
     if not inline:
+        expected &= np.bincount(theirs, minlength=count) > 0
         # Cases whose own people have no row make the cell's population unknown.
-        size = areas * cells.count
+        size, ours = areas * cells.count, found.people_of[group]
         lost = (
             ~optional[ours]
             & (cases.cases != 0)
             & ~np.isin(ours * size + at, theirs * size + position)
         )
         if lost.any():
-            share = np.concatenate(
-                [np.ones(len(theirs)) if share is None else share, np.zeros(lost.sum())]
+            share = np.append(
+                np.ones(len(theirs)) if share is None else share, np.zeros(lost.sum())
             )
-            theirs, position = (
-                np.concatenate([theirs, ours[lost]]),
-                np.concatenate([position, at[lost]]),
-            )
-            population = np.concatenate([population, np.full(lost.sum(), np.nan)])
-    hides = cases.table.dialect.hides_suppressed
-    spread = cases.spread if cases.spread is not None and not np.isnan(cases.spread).all() else None
+            theirs, position = np.append(theirs, ours[lost]), np.append(position, at[lost])
+            population = np.append(population, np.full(lost.sum(), np.nan))
+    hides, groups = cases.table.dialect.hides_suppressed, len(found.people_of)
+    spread = None if cases.spread is None or np.isnan(cases.spread).all() else cases.spread
     case_share = (
-        _shares(cases, group, len(people_of), area_of, optional[people_of]) if hides else None
+        _shares(cases, group, groups, area_of, optional[found.people_of]) if hides else None
     )
-    entries = Entries.sort(group, len(people_of), at, cases.cases, case_share, spread)
-    held = Entries.sort(theirs, count, position, population, share)
-    if same and held.position is not entries.position:
-        held = replace(held, position=entries.position)
-    ledger = Ledger(areas, entries, held, people_of, expected, cells.width(people), hides)
-    return Books(ledger, {name: groups[name] for name in names})
+    order = Order.by(group, groups)
+    entries = Entries.sort(order, at[order.rows], cases.cases, case_share, spread)
+    order = order if cases is people else Order.by(theirs, count)
+    position = entries.position if cases is people else position[order.rows]
+    held = Entries.sort(order, position, population, share)
+    ledger = Ledger(areas, entries, held, found.people_of, expected, cells.width(people), hides)
+    return Books(
+        ledger, {name: found.groups[name] for name in cases.columns if name in found.groups}
+    )
+
+
+def _number(cases: Rows, people: Rows, cells: Cells, inline: bool, account: Account) -> _Numbering:
+    names = [name for name in cases.columns if name not in (*cases.parts, *cells.adjusted)]
+    kinds = [name for name in names if name in cases.kinds]
+    same = cases is people
+    both = {
+        name: cases.columns[name] if same else _stack(people.columns[name], cases.columns[name])
+        for name in names
+        if name not in kinds
+    }
+    set_of, first = distinct(both.values(), len(people) + len(cases) * (not same))
+    sets, count = {name: column.take(first) for name, column in both.items()}, len(first)
+    theirs, group = set_of[: len(people)], set_of if same else set_of[len(people) :]
+    if not kinds:
+        return _Numbering(sets, sets, np.arange(count), theirs, group, count)
+    kind_of, first = distinct((cases.columns[name] for name in kinds), len(cases))
+    what = "combinations of its columns' values"
+    limits.check_limit(count * len(first), limits.GROUPS, what, cases.name)
+    people_of, sort_of = np.divmod(np.arange(count * len(first)), len(first))
+    groups = {name: column.take(people_of) for name, column in sets.items()}
+    groups |= {name: cases.columns[name].take(first).take(sort_of) for name in kinds}
+    group = group * len(first) + kind_of
+    if inline:
+        possible = np.bincount(theirs, minlength=count)[people_of]
+        real = _real_groups(cases, groups, group, possible, sort_of, account)
+        groups = {name: column.take(real) for name, column in groups.items()}
+        group, people_of = (np.cumsum(real) - 1)[group], people_of[real]
+    return _Numbering(sets, groups, people_of, theirs, group, count)
 
 
 def _stack(first: Column, second: Column) -> Column:

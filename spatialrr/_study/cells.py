@@ -131,10 +131,10 @@ def _count_unknown(rows: Rows, labels: np.ndarray, account: Account) -> None:
     count, hidden = float(np.nansum(unknown.cases[shown])), int((~shown).sum())
     if count or hidden:
         account.leave_out("unknown_age_cases", int(count) if count.is_integer() else count)
-        more = f", and {some(hidden, 'suppressed cell')} of them" * bool(hidden)
-        account.warnings.append(
-            f"{rows.name}: left out {some(count, 'case')} of unknown age{more}."
+        lost = [some(count, "case")] * bool(count) + [some(hidden, "suppressed count")] * bool(
+            hidden
         )
+        account.warnings.append(f"{rows.name}: left out {listing(lost)} of unknown age.")
 
 
 def find_age_groups(

@@ -102,12 +102,14 @@ def load_study(
         outside = reference.from_totals(units, used, cases, tidy, area_of, books, cells, areas)
     dialect = cases.table.dialect
     lenient = not (dialect.hides_suppressed or dialect.hides_zeros) and (
-        len(tables) > 1 or bool((books.ledger.cases.value == 0).any())
+        len(tables) > 1 or cases.shows_zeros
     )
     shapeless = (
         np.zeros(len(areas.ids), bool) if areas.lonlat is None else np.isnan(areas.lonlat[:, 0])
     )
-    tally = Tally(books, cells, year, _unaddable(cases), lenient, shapeless, outside)
+    tally = Tally(
+        books, cells, year, _unaddable(cases), lenient, not options.expected, shapeless, outside
+    )
     account.facts |= {
         "areas": len(areas.ids),
         "parents": len(areas.parent_names),

@@ -259,7 +259,11 @@ def _assemble(
         columns[roles["year"]] = year.relabel([_year_label(label) for label in year.labels])
     rows = Rows(replace(table, columns={}), roles, source, none, age, columns)
     if "cases" in numbers:
-        cases, spread, unsettled = values.read_cases(numbers["cases"], table, request.options)
+        dialect = values.with_usual_rule(table, roles.get("cases", ""), numbers["cases"])
+        cases, spread, unsettled = values.read_cases(numbers["cases"], dialect, request.options)
+        rows = replace(
+            rows, table=replace(rows.table, dialect=dialect), shows_zeros=bool((cases == 0).any())
+        )
         rows = replace(rows, cases=cases, spread=spread, unsettled=unsettled)
     if "population" in numbers:
         people = numbers["population"]

@@ -91,7 +91,7 @@ class Outside:
             return Reference(
                 np.nan_to_num(sums.cases), np.nan_to_num(sums.population), excludes=True
             )
-        fix = "If the areas are not part of it, give --reference-excludes; else check that it covers the same years and people."
+        fix = "Check its years, or give --reference-excludes if the areas are not part of it."
         self._refuse(smaller, "holds fewer cases or people than the areas inside it", fix)
         return Reference(sums.cases, np.maximum(sums.population, people))
 

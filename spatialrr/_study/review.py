@@ -8,13 +8,19 @@ import numpy as np
 
 from spatialrr._arrays import Bools
 from spatialrr._data.ages import Span
+from spatialrr._data.ids import fits
 from spatialrr._data.phrases import listing, some
 from spatialrr._options.inputs import InputOptions
 from spatialrr._study.books import Books
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
 from spatialrr._study.study import Areas, Stratum
-from spatialrr._study.tally import Tally
+from spatialrr._study.tally import CROWDED, Tally
+
+_EXPORT_AGAIN = (
+    " The export leaves out suppressed or zero rows, and their populations with them: export "
+    "again with Show Zero Values and Show Suppressed Values ticked."
+)
 
 
 def review(
@@ -28,12 +34,17 @@ def review(
 ) -> None:
     """`apart` are the columns that the analysis itself will split by."""
     _added_over(cases, tally.books, strata, apart, account)
-    _values(cases, tally.books, options, account)
+    _suppressed(cases, tally.books, options, account)
+    _totals(cases, tally.books, account)
     ledger = tally.books.ledger
-    rows = len(ledger.people.value) if ledger.people.share is None else ledger.people.share.sum()
-    whole = rows >= ledger.expected.sum() * ledger.width.sum() * ledger.areas - 1e-6
     known = not (np.isnan(ledger.cases.value).any() or np.isnan(ledger.people.value).any())
-    if not (whole and known) or tally.outside or ledger.absent_unknown:
+    plausible = cases.population is not None and not np.any(cases.cases > cases.population)
+    if (
+        not (ledger.whole and known and plausible)
+        or cases.kinds
+        or tally.outside
+        or ledger.absent_unknown
+    ):
         _gaps(cases, tally, strata, areas, account)
 
 
@@ -56,85 +67,84 @@ def _added_over(
         )
 
 
-def _values(cases: Rows, books: Books, options: InputOptions, account: Account) -> None:
+def _suppressed(cases: Rows, books: Books, options: InputOptions, account: Account) -> None:
+    entries, dialect = books.ledger.cases, cases.table.dialect
+    if entries.spread is None:
+        return
+    hidden = ~np.isnan(entries.spread)
+    middle, half, count = entries.value[hidden], entries.spread[hidden], int(hidden.sum())
+    least, most = float((middle - half).min()), float((middle + half).max())
+    account.facts["suppressed"] = {"cells": count, "least": least, "most": most}
+    start = f"{cases.name} has {some(count, 'suppressed count')},{' each' * (count > 1)}"
+    if options.fill_suppressed is not None:
+        account.warnings.append(f"{start} taken as {least:g}.")
+        return
+    text = f"{start} bounded by {least:g} and {most:g}, and taken at the midpoint."
+    if dialect.rule_assumed and not options.suppressed_range:
+        text += " Those bounds are CDC WONDER's, and are assumed; --suppressed-range gives others."
+    account.warnings.append(text)
+    if least > 0 and not (cases.shows_zeros or dialect.hides_zeros or options.suppressed_range):
+        account.remarks.append(
+            f"{cases.name} shows no count of 0. If it suppresses those too, give "
+            f"--suppressed-range 0-{most:g}."
+        )
+
+
+def _totals(cases: Rows, books: Books, account: Account) -> None:
     entries = books.ledger.cases
-    shown = entries.value
-    if entries.spread is not None:
-        hidden = ~np.isnan(entries.spread)
-        middle, half, shown = entries.value[hidden], entries.spread[hidden], shown[~hidden]
-        least, most = float((middle - half).min()), float((middle + half).max())
-        account.facts["suppressed"] = {"cells": int(hidden.sum()), "least": least, "most": most}
-        how = (
-            f"taken as {least:g}"
-            if options.fill_suppressed is not None
-            else f"bounded by {least:g} and {most:g}, and taken at the midpoint"
-        )
-        account.warnings.append(
-            f"{cases.name} has {some(int(hidden.sum()), 'suppressed count')}, each {how}."
-        )
-        if least > 0 and most > least and shown.all() and not cases.table.dialect.hides_zeros:
-            account.remarks.append(
-                f"{cases.name} shows no count of 0. If it suppresses those too, give "
-                f"--suppressed-range 0-{most:g}."
-            )
-    account.facts["cases_shown"] = float(np.nansum(shown))
-    people = float(np.nansum(books.ledger.people.value))
-    account.facts["population"] = people
+    shown = entries.value if entries.spread is None else entries.value[np.isnan(entries.spread)]
+    account.facts["cases_shown"] = float(shown.sum(where=~np.isnan(shown)))
+    people = books.ledger.people.value
+    account.facts["population"] = float(people.sum(where=~np.isnan(people)))
     if (np.floor(shown) < shown).any():
         account.warnings.append(
             f"{cases.name} has counts that are not whole numbers; the intervals assume that they "
             "are."
-        )
-    if account.facts["cases_shown"] > people and not options.expected:
-        account.warnings.append(
-            f"{cases.name} has more cases than people. Check --cases and --population."
         )
 
 
 def _gaps(
     cases: Rows, tally: Tally, strata: Sequence[Stratum], areas: Areas, account: Account
 ) -> None:
-    ledger, dialect = tally.books.ledger, cases.table.dialect
-    unusable, seen, doubtful = (np.zeros(len(areas.ids), bool) for _ in range(3))
+    unusable, seen, doubtful, crowded = np.zeros((4, len(areas.ids)), bool)
     gaps = np.zeros((len(areas.ids), len(tally.cells.ages.weights)), bool)
+    addable = [stratum for stratum in strata if not tally.refusal(stratum.groups)]
     referred = False
-    for stratum in strata:
-        if tally.unaddable and any(
-            np.ptp(tally.books.groups[n].codes[stratum.groups])
-            for n in tally.unaddable
-            if n in tally.books.groups
-        ):
-            continue
-        counts, sums = tally.counts(stratum.groups), ledger.add(stratum.groups)
-        lacks = (sums.partial | np.isnan(sums.cases + sums.population)) & counts.present[:, None]
-        unusable |= counts.present & ~counts.usable
-        doubtful |= counts.usable & lacks.any(axis=1)
+    for stratum in addable:
+        counts = tally.counts(stratum.groups)
+        failed = counts.present & ~counts.usable
+        unusable |= failed
         seen |= counts.present
-        gaps |= (
-            lacks.reshape(len(gaps), -1, tally.cells.levels).any(axis=2) & ~counts.usable[:, None]
-        )
         referred |= counts.reference is not None
-    if tally.outside and tally.outside.is_totals:
+        noted = np.flatnonzero(counts.notes != "")
+        if len(noted):
+            sums = tally.books.ledger.add(stratum.groups)
+            lacks = sums.partial | np.isnan(sums.cases + sums.population)
+            doubtful |= counts.usable & lacks.any(axis=1)
+            gaps[failed] |= lacks[failed].reshape(-1, gaps.shape[1], tally.cells.levels).any(axis=2)
+            crowded[noted] |= fits(counts.notes[noted], f".*{CROWDED}.*")
+    if addable and tally.outside and tally.outside.is_totals:
         account.facts["parent_from_totals"] = referred
         if referred:
             account.remarks.append("The parent's counts are the file's own totals.")
         else:
-            account.warnings.append(
+            account.remarks.append(
                 f"The totals in {cases.name} do not fit its areas, so the parent is the areas' "
-                "sum. --reference gives it other counts."
+                "sum; --reference gives it other counts."
             )
-    if dialect.hides_suppressed or dialect.hides_zeros:
-        hidden = "suppressed" if dialect.hides_suppressed else "zero"
-        advice = f" The export leaves out {hidden} rows, so an absent row is unknown: export again with Show Zero Values and Show Suppressed Values ticked."
-    else:
-        advice = ""
+
+    def which(found: Bools) -> str:
+        return f"{found.sum():,} of the {len(found):,} areas ({listing(areas.ids[found], 4)})"
+
+    dialect = cases.table.dialect
     if unusable.any():
         account.facts["areas_without_a_rate"] = int(unusable.sum())
         account.warnings.append(
-            f"{unusable.sum():,} of the {len(unusable):,} areas "
-            f"({listing(areas.ids[unusable], 4)}) get no "
+            f"{which(unusable)} get{'s' * int(unusable.sum() == 1)} no "
             f"rate{' in some strata' * (len(strata) > 1)}, as rows, counts or populations are "
-            f"missing; see their notes.{_whole_ages(gaps[seen], tally)}{advice}"
+            "missing; see the notes."
+            + _whole_ages(gaps[seen], tally)
+            + _EXPORT_AGAIN * (dialect.hides_suppressed or dialect.hides_zeros)
         )
     elif dialect.hides_suppressed:
         account.remarks.append(
@@ -142,13 +152,16 @@ def _gaps(
         )
     if doubtful.any():
         account.warnings.append(
-            f"{some(int(doubtful.sum()), 'area')} ({listing(areas.ids[doubtful], 4)}) lack some "
-            "rows that others have. Their rates use the rows that are there; see their notes."
+            f"In {which(doubtful)} some rows are absent that other areas have. The rates use the "
+            "rows that are there; see the notes."
         )
-    if not seen.all() and not tally.unaddable:
+    if crowded.any():
         account.warnings.append(
-            f"No rows are left for {listing(areas.ids[~seen])}, which had only totals or other "
-            "ages."
+            f"In {which(crowded)} a cell has {CROWDED}. Check the table, --cases and --population."
+        )
+    if not seen.all() and len(addable) == len(strata):
+        account.warnings.append(
+            f"No rows are left for {which(~seen)}, which had only totals or other ages."
         )
 
 

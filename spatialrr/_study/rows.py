@@ -39,6 +39,7 @@ class Rows:
     unsettled: Ints | None = None  # the Mark of a count that needs an option, else 0
     counted: Bools | None = None  # False for a row that is kept only for its population
     listed: bool = False  # a row is one case
+    shows_zeros: bool = False  # some row of the whole file has no cases
     aliases: dict[str, Alias] = field(default_factory=dict)
     kinds: frozenset[str] = frozenset()  # columns whose values share their people
     parts: frozenset[str] = frozenset()  # columns that only split an area, and are added over

@@ -18,6 +18,8 @@ from spatialrr._errors import InputError
 from spatialrr._study.books import Books, Cells
 from spatialrr._study.reference import Outside
 
+CROWDED = "more cases than people"
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -26,64 +28,64 @@ class Tally:
     year: str | None
     unaddable: dict[str, str]
     lenient: bool  # the table lists its zeros, so that an absent row had no people
+    of_people: bool  # the populations are not expected cases
     shapeless: Bools
     outside: Outside | None
 
-    def counts(self, groups: Bools) -> Counts:
-        groups = np.asarray(groups, bool)
+    def refusal(self, groups: Bools) -> str | None:
+        """Why these groups cannot be added up, if they cannot."""
         for name, reason in self.unaddable.items():
-            if name in self.books.groups and np.ptp(
-                self.books.groups[name].codes[groups] if groups.any() else 0
-            ):
-                raise InputError(reason)
-        sums = self.books.ledger.add(groups)
+            if name in self.books.groups and self.books.groups[name].take(groups).used().sum() > 1:
+                return reason
+        return None
+
+    def counts(self, groups: Bools) -> Counts:
+        groups, ledger = np.asarray(groups, bool), self.books.ledger
+        if reason := self.refusal(groups):
+            raise InputError(reason)
+        sums = ledger.add(groups)
         cases, population, present = sums.cases, sums.population, sums.present
-        notes = np.full(len(present), "", object)
         unknown = np.isnan(cases)
         no_people = np.isnan(population) & ~unknown
-        absent = sums.partial & present[:, None] & ~unknown & ~no_people
+        known = present[:, None] & ~unknown & ~no_people
+        absent = sums.partial & known
         lacking = absent & sums.empty if self.lenient else absent
-        # The rows that are there still count towards the parent, unless people would lack cases.
-        if self.books.ledger.absent_unknown and len(self.books.ledger.people_of) > len(
-            self.books.ledger.expected
-        ):
-            cases[absent] = population[absent] = 0
-        cases[unknown] = 0
-        population[unknown | no_people] = 0
-        nobody = (population == 0) & present[:, None] & ~unknown & ~no_people & ~lacking
+        # The rows that are there count towards the parent, unless their people would lack cases.
+        shared = ledger.absent_unknown and len(ledger.people_of) > len(ledger.expected)
+        voided = unknown | absent if shared else unknown
+        cases[voided] = 0
+        population[voided | no_people] = 0
+        hidden = _hidden(sums, cases, voided)
+        least = cases if hidden is None else hidden.cases_min
+        nobody = (population == 0) & known & ~lacking
         stranded = nobody & (cases > 0)
         peopled = (population > 0).sum(axis=1) > 0
         broken = unknown | no_people | lacking | stranded
-        usable = present & peopled & ~broken.any(axis=1)
+        sound = present & ~broken.any(axis=1)
 
-        self._note(notes, unknown, lambda cells: f"the count is missing{self._at(cells)}")
-        self._note(notes, no_people, lambda cells: f"the population is missing{self._at(cells)}")
-        self._note(notes, stranded, lambda cells: f"cases but no population{self._at(cells)}")
+        notes = np.full(len(present), "", object)
+        self._note_cells(notes, unknown, "the count is missing")
+        self._note_cells(notes, no_people, "the population is missing")
+        self._note_cells(notes, stranded, "cases but no population")
         self._note_absent(notes, absent, groups)
         self._note(notes, broken & (lacking | unknown).any(axis=1, keepdims=True), self._whole_span)
-        self._note(
-            notes,
-            nobody & ~stranded & peopled[:, None],
-            lambda cells: f"no population{self._at(cells)}",
-        )
-        _add(notes, present & ~peopled & ~broken.any(axis=1), "no population")
+        self._note_cells(notes, nobody & ~stranded & peopled[:, None], "no population")
+        if self.of_people:
+            self._note_cells(notes, (least > population) & (population > 0), CROWDED)
+        _add(notes, sound & ~peopled, "no population")
         _add(notes, present & self.shapeless, "no shape, so taken as uncorrelated with the others")
-        age_of = np.repeat(np.arange(len(self.cells.ages.weights)), self.cells.levels)
-        hidden = _hidden(sums, cases, unknown | (cases == 0) & absent)
-        least = cases if hidden is None else hidden.cases_min
-        gaps = unknown | no_people | sums.partial
-        reference = self.outside.of(groups, least, population, gaps) if self.outside else None
+
+        reference = None
+        if self.outside:
+            reference = self.outside.of(groups, least, population, ~known | sums.partial)
+        weights = self.cells.ages.weights
+        age_of = np.repeat(np.arange(len(weights)), self.cells.levels)
         return Counts(
-            cases,
-            population,
-            present,
-            usable,
-            notes,
-            self.cells.ages.weights,
-            age_of,
-            hidden,
-            reference,
+            cases, population, present, sound & peopled, notes, weights, age_of, hidden, reference
         )
+
+    def _note_cells(self, notes: Texts, cells: Bools, fault: str) -> None:
+        self._note(notes, cells, lambda pattern: fault + self._at(pattern))
 
     def _note(self, notes: Texts, cells: Bools, say: Callable[[Bools], str]) -> None:
         """Note each area that has any of these cells. Each pattern of cells is worded once."""
@@ -133,7 +135,7 @@ class Tally:
                 lambda at: f"no rows for {listing(sorted(year.labels[at], key=natural_key), 5)}",
             )
             absent = absent & ~lacks.any(axis=1, keepdims=True)
-        self._note(notes, absent, lambda cells: f"rows are absent{self._at(cells)}")
+        self._note_cells(notes, absent, "rows are absent")
 
 
 def _add(notes: Texts, areas: np.ndarray, clauses: Texts | str) -> None:

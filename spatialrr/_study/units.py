@@ -10,7 +10,7 @@ import numpy as np
 from spatialrr._arrays import Bools, Ints, Texts
 from spatialrr._data import words
 from spatialrr._data.columns import Column, determines, distinct, positions, texts, value_by_label
-from spatialrr._data.ids import code_key, pad_fips, unwrap
+from spatialrr._data.ids import code_key, fits, pad_fips, unwrap
 from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
 from spatialrr._study import area_column
@@ -61,10 +61,12 @@ def find_units(
         if column := _as_attribute(rows, name, area, request):
             about[name] = column
     _refuse_shared_names(rows, chosen, area, about)
-    attributes = {name: value_by_label(area, column) for name, column in about.items()}
-    if not chosen.region:
-        spelt = attributes[chosen.name]
-        attributes[chosen.name] = np.where(spelt == "", area.labels, spelt)
+    attributes = {
+        name: area.labels
+        if (name, None) == (chosen.name, chosen.region)
+        else value_by_label(area, column)
+        for name, column in about.items()
+    }
     places = [name for name in about if words.is_place(name) or words.may_be_place(name)]
     uppers = [name for name in places if words.is_upper_place(name) and name != chosen.name]
     rows = replace(rows.without(about), area=area)
@@ -151,6 +153,8 @@ def _ids(rows: Rows, chosen: AreaColumn, in_layer: InLayer | None) -> Column:
     if chosen.region:
         area = area_column.join_pair(chosen.name, area, rows.columns[chosen.region])
     ids = pad_fips(unwrap(area.labels), words.is_fips(chosen.name))
+    if len(ids) > 1000 and fits(ids, rf"\d{{{min(len(ids[0]), 99)}}}").all():
+        return area if ids is area.labels else area.relabel(ids)
     keys = Column.from_texts(code_key(ids))
     if len(keys.labels) < len(ids):
         twins = np.flatnonzero(np.bincount(keys.codes)[keys.codes] > 1)

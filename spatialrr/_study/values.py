@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._data.columns import as_text
@@ -13,7 +14,7 @@ from spatialrr._data.numbers import Mark, Numbers, decimal_marks, parse_bounds, 
 from spatialrr._data.phrases import quote
 from spatialrr._data.words import is_derived
 from spatialrr._errors import InputError
-from spatialrr._io.tables.raw import RawTable
+from spatialrr._io.tables.raw import Dialect, RawTable
 from spatialrr._options.inputs import InputOptions
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
@@ -62,8 +63,24 @@ def read_numbers(table: RawTable, name: str, decimal: str) -> Numbers:
     return numbers
 
 
+def with_usual_rule(table: RawTable, column: str, numbers: Numbers) -> Dialect:
+    """A table that was tidied from a WONDER export keeps its word, but not its footer."""
+    dialect = table.dialect
+    if dialect.suppressed or dialect.name == "SEER*Stat" or numbers.marks is None:
+        return dialect
+    deaths = "death" in column.casefold()
+    cancer = any("cancer" in name.casefold() for name in table.columns)
+    worded = (
+        pc.any(pc.equal(pc.utf8_lower(as_text(values)), "suppressed")).as_py()
+        for values in table.columns.values()
+    )
+    if (deaths or cancer) and any(worded):
+        return replace(dialect, suppressed=(1, 9) if deaths else (1, 15), rule_assumed=True)
+    return dialect
+
+
 def read_cases(
-    numbers: Numbers, table: RawTable, options: InputOptions
+    numbers: Numbers, dialect: Dialect, options: InputOptions
 ) -> tuple[Floats, Floats | None, Ints | None]:
     """The cases, spread and unsettled of `Rows`."""
     stated = stated_bounds(options)
@@ -78,7 +95,7 @@ def read_cases(
     hidden = np.flatnonzero(marks == Mark.SUPPRESSED)
     spread = None
     if len(hidden):
-        bounds = np.full((len(hidden), 2), stated or table.dialect.suppressed or np.nan, float)
+        bounds = np.full((len(hidden), 2), stated or dialect.suppressed or np.nan, float)
         if numbers.bounds is not None and not stated:
             bounds = np.where(np.isnan(numbers.bounds[hidden]), bounds, numbers.bounds[hidden])
         spread = np.full(len(cases), np.nan)

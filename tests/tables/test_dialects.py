@@ -85,6 +85,12 @@ def test_hidden_rows_are_not_zeros(tmp_path):
     assert_counts(load(path, ages="10+"), SMALL, ages=AGES[2:])
 
 
+def test_a_tidied_export_keeps_its_rule():
+    study = load(marked("Suppressed").rename(columns={"cases": "Deaths"}))
+    assert counts_of(study).hidden.cases_max[0, 1] == 9
+    assert "assumed" in study.warnings[0]
+
+
 def test_missing_cells_are_unknown():
     found = counts_of(load(marked("Missing")))
     assert list(found.usable) == [0, 1, 1, 1, 1, 1]

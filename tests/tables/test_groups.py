@@ -220,6 +220,12 @@ def test_a_missing_population_is_no_rate():
     ]
 
 
+def test_more_cases_than_people():
+    study = load(CLEAN.assign(cases=CLEAN["cases"].mask(CLEAN.index == 1, 100_000)))
+    assert counts_of(study).notes[0] == "more cases than people at ages 5-9"
+    assert "01001" in study.warnings[0]
+
+
 def test_absent_rows():
     found = counts_of(load(CLEAN.drop(index=[0, 1])))
     assert not found.usable[0]

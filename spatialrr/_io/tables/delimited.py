@@ -12,25 +12,27 @@ import pyarrow as pa
 import pyarrow.csv
 
 from spatialrr._data import limits
+from spatialrr._data.words import is_derived, role_rank
 from spatialrr._errors import InputError
 from spatialrr._io.tables import grid
 from spatialrr._io.tables.raw import Dialect, RawTable
 
-_SAMPLE = 2**18  # bytes at each end in which a title and footnotes are looked for
+_SAMPLE = 2**16  # bytes at each end in which a title and footnotes are looked for
 
 
 def read_delimited(data: bytes, name: str) -> RawTable:
     """Read UTF-8 text with a header."""
     if b"\n" not in data[:_SAMPLE] or b"\r\r\n" in data[:_SAMPLE]:
         data = re.sub(rb"\r+\n|\r", b"\n", data)
-    limits.check_limit(data.count(b"\n"), limits.ROWS, "rows", name)
-    head = data[: data.rfind(b"\n", 0, _SAMPLE) + 1 if len(data) > _SAMPLE else None].decode()
+    if len(data) > limits.ROWS:
+        limits.check_limit(data.count(b"\n"), limits.ROWS, "rows", name)
+    head = data[: data.find(b"\n", _SAMPLE) + 1 or None].decode()
     if head.lstrip()[:1] in ("{", "<") and not re.match(r"\s*<\s*\d", head):
         raise InputError(
             f"{name} is a web page, XML or JSON, not a table. Save it as CSV or .xlsx."
         )
     separator = _separator(head)
-    table = _read_large(data, head, separator, name) if len(data) > 2 * _SAMPLE else None
+    table = _read_large(data, head, separator, name) if len(data) > 4 * _SAMPLE else None
     if table is None:
         table = grid.from_rows(*split_rows(data.decode(), separator, name), name, "line")
     return replace(table, dialect=Dialect("text", separator))
@@ -71,7 +73,9 @@ def _separator(head: str) -> str:
         rows = [next(csv.reader([line], delimiter=separator)) for line in lines]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         width, count = widths.most_common(1)[0] if widths else (1, 0)
-        names = max((grid.known_names(row) for row in rows[:40] if len(row) == width), default=0)
+        names = max(
+            (grid.known_names(row) for row in rows[:40] if len(row) == width > 1), default=0
+        )
         return count > 0, names, count, width
 
     merits = {separator: merit(separator) for separator in "\t;|,"}
@@ -97,25 +101,44 @@ def _read_large(data: bytes, head: str, separator: str, name: str) -> RawTable |
     notes = grid.count_footnotes(last, len(names))
     if at + 1 >= len(first) or notes == len(last):
         return None
-    start = _line_start(data, 0, starts[at + 1])
-    stop = _line_start(data, tail_start, ends[-notes]) if notes else len(data)
-    try:
-        body = pyarrow.csv.read_csv(
-            pa.py_buffer(data).slice(start, stop - start),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=2**23),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-            ),
-        )
-    except pa.ArrowInvalid:
-        return None
-    if len(body) != data.count(b"\n", start, stop - 1) + 1:
+    start = _length(head.encode(), starts[at + 1] - 1)
+    stop = tail_start + _length(data[tail_start:], ends[-notes] - 1) if notes else len(data)
+    text = pa.py_buffer(data).slice(start, max(stop - start, 0))
+    sample = [
+        row
+        for row in (*first[at + 1 : at + 100], *last[-notes - 100 : len(last) - notes])
+        if len(row) == len(names)
+    ]
+    types = {one: _likely_type(one, [row[j] for row in sample]) for j, one in enumerate(names)}
+    body = _arrow(text, separator, types)
+    if body is None and pa.int64() in types.values():
+        body = _arrow(text, separator, dict.fromkeys(names, pa.string()))
+    # A quoted line break would put the line numbers out.
+    if body is None or (b'"' in data and len(body) != data.count(b"\n", start, stop - 1) + 1):
         return None
     table = RawTable(name, dict(zip(names, body.columns, strict=True)), starts[at + 1], "line")
     return grid.finish(table, first[:at], last[len(last) - notes :])
 
 
-def _line_start(data: bytes, offset: int, line: int) -> int:
-    """Where a line starts, counting from 1 at `offset`."""
-    return offset + sum(map(len, data[offset : offset + _SAMPLE].splitlines(True)[: line - 1]))
+def _likely_type(name: str, sample: list[str]) -> pa.DataType:
+    """Whole counts are parsed, and labels coded, as the file is read and on every core."""
+    if any(role_rank(role, name) == 0 for role in ("cases", "population")):
+        return pa.int64() if all(map(str.isdigit, sample)) else pa.string()
+    return pa.string() if is_derived(name) else pa.dictionary(pa.int32(), pa.string())
+
+
+def _arrow(text: pa.Buffer, separator: str, types: dict[str, pa.DataType]) -> pa.Table | None:
+    try:
+        return pyarrow.csv.read_csv(
+            text,
+            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**21),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+
+
+def _length(data: bytes, lines: int) -> int:
+    """The bytes in the first so many lines."""
+    return sum(map(len, data.splitlines(keepends=True)[:lines]))

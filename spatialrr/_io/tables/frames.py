@@ -17,6 +17,10 @@ def to_arrow(values: pd.Series) -> Any:
     if isinstance(values.dtype, pd.CategoricalDtype):
         labels = to_arrow(pd.Series(values.cat.categories))
         codes = values.cat.codes.to_numpy()
+        if pa.types.is_string(labels.type) or pa.types.is_large_string(labels.type):
+            return pa.DictionaryArray.from_arrays(
+                pa.array(codes, pa.int32(), mask=codes < 0), labels
+            )
         return labels.take(pa.array(codes, mask=codes < 0))
     if values.dtype.kind in "iuf" or pd.api.types.is_string_dtype(values.dtype):
         try:

@@ -104,7 +104,9 @@ def count_footnotes(rows: Sequence[Row], width: int) -> int:
         elif cells and len(cells) >= width and (width == 1 or _NUMBER.fullmatch(cells[-1])):
             break
         count += 1
-    rule = next((at for at, row in enumerate(rows) if filled(row) == ["---"]), len(rows))
+    rule = next(
+        (at for at, row in enumerate(rows) if "---" in row and filled(row) == ["---"]), len(rows)
+    )
     return max(count, len(rows) - rule)
 
 
@@ -133,10 +135,13 @@ def finish(table: RawTable, title: Sequence[Row], footer: Sequence[Row]) -> RawT
     """Drop blank rows and repeats of the header, and say what lay round the table."""
     blank, header = np.ones(len(table), bool), np.ones(len(table), bool)
     for name, values in reversed(table.columns.items()):
-        if blank.any():
-            blank &= np.asarray(pc.or_(pc.equal(values, ""), pc.utf8_is_space(values)))
-        if header.any() and not name.startswith("column "):
-            header &= np.asarray(pc.equal(values, name))
+        if pa.types.is_integer(values.type):
+            blank &= np.asarray(values.is_null())
+            header[:] = False
+        elif blank.any() or header.any():
+            text = values.cast(pa.string())
+            blank &= np.asarray(pc.or_(pc.equal(text, ""), pc.utf8_is_space(text)))
+            header &= name.startswith("column ") or np.asarray(pc.equal(text, name))
     notes = tuple(" ".join(filled(row)) for row in footer if filled(row))
     above = sum(bool(filled(row)) for row in title)
     skipped = [f"{some(above, table.unit)} above the header"] * bool(above)

@@ -22,6 +22,7 @@ class Dialect:
     separator: str | None = None
     decimal: str | None = None
     suppressed: tuple[float, float] | None = None  # the bounds of a suppressed count
+    rule_assumed: bool = False  # those bounds are not stated by the file
     hides_suppressed: bool = False  # such rows are absent
     hides_zeros: bool = False
     adds_repeats: bool = False  # rows with the same keys are meant to be added
