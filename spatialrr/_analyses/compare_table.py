@@ -95,7 +95,7 @@ def compare_part(
     present = gathered.counts[0].present | (gathered.counts[1].present & sides.within_areas)
     part = rows_part(key, columns, sides, areas, present, hidden, options.hide_below)
     part.fit = fit
-    part.warnings = cautions + model.fit_warnings(fit)
+    part.warnings = cautions + model.fit_warnings(fit, options.tolerance)
     noise = None
     if places is not None and task is not None and task.blocks is not None:
         noise = model.noise_facts(check_noise(places, task.blocks, options.seed), variogram)

@@ -12,7 +12,7 @@ from spatialrr._data.counts import Counts
 from spatialrr._errors import InputError
 from spatialrr._options.spatial import FitOptions, VariogramOptions
 from spatialrr._stats.fitting import Field, Fit, Recipe, ratio_field
-from spatialrr._stats.noise_check import REPLICATES, NoiseCheck
+from spatialrr._stats.noise_check import NoiseCheck
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.residuals import Block, residual_field
 from spatialrr._stats.spatial import Places
@@ -73,9 +73,15 @@ def variogram_facts(fit: Fit | None, of: str) -> dict[str, Any] | None:
     return facts
 
 
-def fit_warnings(fit: Fit | None) -> list[str]:
+def fit_warnings(fit: Fit | None, tolerance: float) -> list[str]:
     if fit is None:
         return []
+    if fit.empirical is not None and (error := fit.empirical.error or 0) > tolerance:
+        sampled = (
+            f"The variogram's bins come from a sample of pairs, and may be off by {error:.1%}, "
+            "which is more than --tolerance. --exact takes every pair."
+        )
+        return [sampled, *fit_warnings(fit, np.inf)]
     if fit.variogram is None:
         return [f"There is no variogram to fit: {fit.reason}. The method falls back to overlap."]
     if fit.bound:
@@ -99,7 +105,7 @@ def noise_facts(check: NoiseCheck | None, variogram: Variogram | None) -> dict[s
         "dispersion": check.dispersion,
         "areas": check.areas,
         "looks": check.looks,
-        "replicates": REPLICATES,
+        "replicates": check.replicates,
     }
 
 

@@ -97,7 +97,7 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
     of_parents = parent_facts(counts, parents, areas, options.scale)
     part = area_part(task.key, columns, counts, areas, options.hide_below, of_parents)
     part.fit = task.fit
-    part.warnings = model.fit_warnings(task.fit)
+    part.warnings = model.fit_warnings(task.fit, options.tolerance)
     noise = None
     if places is not None and task.blocks is not None:
         noise = model.noise_facts(check_noise(places, task.blocks, options.seed), variogram)

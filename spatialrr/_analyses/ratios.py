@@ -80,8 +80,6 @@ def rate_ratios(counts: Any, shapes: Any = None, **keywords: Any) -> RatiosResul
     instead = ", or leave out --sensitivity" if options.sensitivity else ", or use --method overlap"
     places = places_of(study, options, instead) if needs_places else None
     tasks = prepare(study, options, places, dispersions(study, options, counts, shapes), "ratios")
-    if places is not None and len(tasks) > 1:
-        places = places.in_worker()
     # The workers get neither the shapes nor any table that an option holds.
     job = partial(ratio_part, replace(study.areas, layer=None), places, options.without_objects())
     parts = run_all(job, tasks, jobs=options.jobs, scheduler=options.scheduler, label="strata")

@@ -42,13 +42,15 @@ class Run:
     @classmethod
     def of(cls, command: str, counts: Any, shapes: Any, options: Options, study: Study) -> Run:
         settings = {"counts": plain(counts), "shapes": plain(shapes), **options.settings()}
+        # With one stratum hidden, the table's total less the others' would give its count away.
+        facts = study.facts | ({"cases_shown": None} if settings.get("hide_below") else {})
         return cls(
             command,
             settings,
             study.areas,
             study.cell_labels,
             study.files,
-            study.facts,
+            facts,
             study.remarks,
             study.warnings,
         )

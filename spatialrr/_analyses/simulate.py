@@ -73,7 +73,7 @@ def _stratum(
         options.interval,
         options.level,
         task.dispersion,
-        None if places is None else places.in_worker(),
+        places,
         None if task.fit is None else task.fit.variogram,
         model.recipe_of(options) if options.refit else None,
         options.variogram_of == "residuals",
@@ -96,7 +96,7 @@ def _stratum(
     if options.refit and places is not None:
         _describe_refits(part, tallies, options.replicates)
     else:
-        part.warnings += model.fit_warnings(task.fit)
+        part.warnings += model.fit_warnings(task.fit, options.tolerance)
     if correlation is not None and neighbour is not None:
         wanted = correlation[np.arange(len(neighbour)), neighbour]
         target = float(pair_weights(world, neighbour).sum(axis=1) @ wanted)

@@ -66,7 +66,7 @@ def fit_variogram(counts: Any, shapes: Any = None, **keywords: Any) -> Variogram
                 table,
                 None,
                 facts,
-                model.fit_warnings(fit) if fit.variogram else cautions,
+                model.fit_warnings(fit, options.tolerance) if fit.variogram else cautions,
                 fit,
             )
         )

@@ -21,10 +21,13 @@ from spatialrr._stats.residuals import Block, fit_margins, noise_dispersion, sta
 from spatialrr._stats.spatial import Places
 
 # The caps keep the check at a few hundredths of a second.
-REPLICATES = 199
 _MOST_AREAS = 200
 _MOST_CELLS = 1600
 _NEIGHBOURS = 5
+# Up to 199 replicates. Once ten reach the data's statistic, p is above 0.05 whatever the others
+# would give, and ten over the number drawn is an exact p-value.
+_BATCHES = (20, 30, 149)
+_ENOUGH = 10
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class NoiseCheck:
     distance_km: Floats  # between the neighbours that were compared
     looks: int
     areas: int
+    replicates: int
 
 
 def check_noise(places: Places, blocks: Sequence[Block], seed: int) -> NoiseCheck | None:
@@ -48,31 +52,55 @@ def check_noise(places: Places, blocks: Sequence[Block], seed: int) -> NoiseChec
     if len(sample) < LEAST_AREAS:
         return None
     first, second, distance_km = _neighbours(places.subset(sample))
-    # Row 0 is the data and the others are simulated; the columns are sums and their counts.
-    sums = np.zeros((REPLICATES + 1, 4))
-    room, looks = _MOST_CELLS // len(sample), 0
-    for block in sorted(blocks, key=lambda one: -one.cases.sum()):
-        richest = np.argsort(-block.cases.sum(axis=0), kind="stable")[: block.looks.sum()]
-        cells = np.ix_(sample, richest[: room - looks])
-        if cells[1].size < 2:
-            break
-        looks += cells[1].size
-        noise = _with_simulated(np.rint(block.cases[cells]), block.population[cells], random)
-        for column, squares in enumerate(((noise[:, first] - noise[:, second]) ** 2 / 2, noise**2)):
-            sums[:, 2 * column] += np.nansum(squares, axis=(1, 2))
-            sums[:, 2 * column + 1] += np.count_nonzero(~np.isnan(squares), axis=(1, 2))
-    sill = np.minimum(divide(sums[:, 2], sums[:, 3]), 1)
-    statistic = 1 - divide(divide(sums[:, 0], sums[:, 1]), np.where(sill > 1e-9, sill, 0))
-    if np.isnan(statistic[0]):
+    tables = _sample_looks(blocks, sample)
+    observed = _statistic([(one.cases[None], one.population) for one in tables], first, second)[0]
+    if np.isnan(observed):
         return None
+    drawn = np.empty(0)
+    for size in _BATCHES:
+        counts = [(_redrawn(one, size, random), one.population) for one in tables]
+        drawn = np.append(drawn, _statistic(counts, first, second))
+        as_large = np.flatnonzero(~(drawn < observed))
+        if len(as_large) >= _ENOUGH:
+            p_value = _ENOUGH / (as_large[_ENOUGH - 1] + 1)
+            break
+    else:
+        p_value = (len(as_large) + 1) / (len(drawn) + 1)
     return NoiseCheck(
-        float(np.mean(~(statistic < statistic[0]))),
-        max(float(statistic[0] - np.nanmean(statistic[1:])), 0.0),
+        float(p_value),
+        max(float(observed - np.nan_to_num(drawn).mean()), 0.0),
         noise_dispersion(blocks),
         distance_km,
-        looks,
+        sum(one.cases.shape[1] for one in tables),
         len(sample),
+        len(drawn),
     )
+
+
+def _sample_looks(blocks: Sequence[Block], areas: Ints) -> list[Block]:
+    """These areas' counts in the looks with the most cases, up to the cap."""
+    room, tables = _MOST_CELLS // len(areas), []
+    for block in sorted(blocks, key=lambda one: -one.cases.sum()):
+        richest = np.argsort(-block.cases.sum(axis=0), kind="stable")[
+            : min(block.looks.sum(), room)
+        ]
+        if len(richest) >= 2:
+            cells = np.ix_(areas, richest)
+            tables.append(Block(np.rint(block.cases[cells]), block.population[cells]))
+            room -= len(richest)
+    return tables
+
+
+def _statistic(counts: Sequence[tuple[Floats, Floats]], first: Ints, second: Ints) -> Floats:
+    """One value for each leading row of the cases, which come with their populations."""
+    noise = np.concatenate([standardise(d, fit_margins(d, n, 1e-6)) for d, n in counts], axis=-1)
+
+    def mean(squares: Floats) -> Floats:
+        return divide(np.nansum(squares, axis=(1, 2)), np.isfinite(squares).sum(axis=(1, 2)) * 1.0)
+
+    sill = np.minimum(mean(noise**2), 1)
+    near = mean((noise[:, first] - noise[:, second]) ** 2) / 2
+    return 1 - divide(near, np.where(sill > 1e-9, sill, 0))
 
 
 def _sample_areas(areas: Ints, places: Places, random: np.random.Generator) -> Ints:
@@ -95,11 +123,9 @@ def _neighbours(places: Places) -> tuple[Ints, Ints, Floats]:
     return first, second, distance[first, second]
 
 
-def _with_simulated(cases: Floats, population: Floats, random: np.random.Generator) -> Floats:
-    """Residuals of the data, then of independent Poisson counts with the same area totals."""
-    fitted = fit_margins(cases, population, 1e-6)
+def _redrawn(table: Block, size: int, random: np.random.Generator) -> Floats:
+    """Independent Poisson counts round the fit, given each area's total."""
+    fitted = fit_margins(table.cases, table.population, 1e-6)
     shares = divide(fitted, fitted.sum(axis=1, keepdims=True), 0.0)
-    totals = cases.sum(axis=1).astype(np.int64)
-    drawn = random.multinomial(totals, shares, size=(REPLICATES, len(cases)))
-    every = np.concatenate([cases[None], drawn]).astype(float)
-    return standardise(every, fit_margins(every, population, 1e-6))
+    totals = table.cases.sum(axis=1).astype(np.int64)
+    return random.multinomial(totals, shares, size=(size, len(totals))).astype(float)

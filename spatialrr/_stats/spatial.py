@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats import pairs
-from spatialrr._stats.pairs.effort import no_progress
 from spatialrr._stats.variogram import Variogram
 
 
@@ -27,10 +26,6 @@ class Places:
     def subset(self, keep: Bools | Ints) -> Places:
         groups = None if self.groups is None else self.groups[keep]
         return Places(self.lonlat[keep], groups, self.effort)
-
-    def in_worker(self) -> Places:
-        """For one of many tasks, which share out the cores and the progress bar themselves."""
-        return replace(self, effort=replace(self.effort, jobs=1, progress=no_progress))
 
     def greatest_km(self) -> float:
         some = self.subset(self.placed)

@@ -111,6 +111,7 @@ def test_a_small_parent_is_hidden_too():
     result = hidden_run(spatialrr.rate_ratios, [3, 4])
     assert result.table["ref_rate"].isna().all()
     assert result.summary["strata"][0]["parents"][0]["cases"] is None
+    assert 7 not in result.summary["input"].values()
     with pytest.raises(spatialrr.InputError, match="hide_below"):
         result.covariance()
 
