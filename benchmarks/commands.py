@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import subprocess
 import sys
 import time
 from typing import Any
@@ -90,3 +91,15 @@ def simulation(report: Report) -> None:
         f"{duration(times[0])}; {duration(times[1])} with correlated noise",
         np.max(times) < 10,
     )
+
+
+def reading(report: Report) -> None:
+    rows = report.size(10_000_000, 1_200_000)
+    script = [sys.executable, HERE / "reading.py", str(rows)]
+    done = subprocess.run(script, capture_output=True, text=True)
+    if "Traceback" in done.stderr:
+        raise RuntimeError(done.stderr)
+    text = done.stdout.strip()
+    report.show("reading", text if text.startswith("|") else f"```\n{text}\n```")
+    target = "3 × `pandas.read_csv`; linear growth"
+    report.target(f"reading {rows:,} rows", target, "see its table", done.returncode == 0)

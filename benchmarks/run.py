@@ -5,8 +5,6 @@ from __future__ import annotations
 import argparse
 import platform
 import re
-import subprocess
-import sys
 import tempfile
 import warnings
 from importlib import import_module, metadata
@@ -24,7 +22,7 @@ PARTS = {
     "strata": "commands.strata",
     "examples": "commands.examples",
     "simulation": "commands.simulation",
-    "reading": None,
+    "reading": "commands.reading",
 }
 DOC = HERE.parent / "docs" / "performance.md"
 
@@ -73,12 +71,8 @@ def main() -> None:
         import_module("spatialrr._stats.pairs.multipole")  # no part is to wait for the compiler
         import_module("spatialrr._stats.pairs.cells")
         for part in chosen.parts or PARTS:
-            if home := PARTS[part]:
-                module, function = home.split(".")
-                getattr(import_module(module), function)(report)
-            else:
-                script = [sys.executable, HERE / "reading.py", *["--quick"] * chosen.quick]
-                report.show(part, subprocess.check_output(script, text=True).strip())
+            module, function = PARTS[part].split(".")
+            getattr(import_module(module), function)(report)
     if report.targets:
         report.table("targets", ["work", "target", "measured", "met"], report.targets)
     if chosen.write:
