@@ -25,6 +25,24 @@ def test_shapes_that_are_left_out_leave_the_parent(qgis, roads, same, way):
     assert len(outcome["warnings"]) == 1 + len(expected.warnings)
 
 
+@pytest.mark.parametrize("shape_id", ["fips", None])
+def test_a_filter_that_splits_an_area_of_a_memory_layer(qgis, roads, same, tmp_path, shape_id):
+    """Michigan loses the features that the filter leaves out, and keeps its counts."""
+    parts = geopandas.read_file(roads["SHAPES"]).explode(ignore_index=True)
+    parts["keep"] = (parts["fips"] != "48") & ~(
+        (parts["fips"] == "26") & parts["fips"].duplicated()
+    )
+    assert not parts["keep"][parts["fips"] == "26"].all()
+    parts.to_file(tmp_path / "parts.gpkg")
+    qgis.call("add", "parts", tmp_path / "parts.gpkg", in_memory=True)
+    qgis.call("change", "parts", subset="keep")
+    outcome = qgis.run("ratios", COUNTS=roads["COUNTS"], SHAPES="parts", SHAPE_ID=shape_id)
+    table = spatialrr.rate_ratios(roads["COUNTS"], parts[parts["keep"]], where="fips!=48").table
+    if shape_id is None:  # a documented limit: what its parts disagree on is blank
+        table["keep"] = table["keep"].astype(object).mask(table["area"] == "26")
+    same(outcome["rows"], table)
+
+
 def test_a_selection_does_not_excuse_a_wrong_id(qgis, roads):
     qgis.call("add", "US states", roads["SHAPES"])
     qgis.call("change", "US states", select="fips < '40'")

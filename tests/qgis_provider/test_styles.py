@@ -19,6 +19,7 @@ def squares(path, points=False):
     frame = geopandas.GeoDataFrame(
         {
             "id": ids * 2,
+            "geom": "a name that a GeoPackage needs for itself",
             GROUP: ["a'1"] * 20 + ["b"] * 20,
             "cases": [200, 20, *cases, 20, 200, *cases],
             "population": [800, 22_000, *people, 22_000, 800, *people],
@@ -26,7 +27,7 @@ def squares(path, points=False):
         geometry=list(shapely.centroid(cells) if points else cells) * 2,
         crs=4326,
     )
-    frame.to_file(path)
+    frame.to_file(path, GEOMETRY_NAME="shape")
     return {"COUNTS": path, "AREA": "id", "CRUDE": True}
 
 

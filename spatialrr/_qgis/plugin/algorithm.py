@@ -153,7 +153,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if shapes is None:
             return [str(table)]
         marked = bool(table) and shapes.narrowed
-        layer = shapes.write_layer(folder, feedback, " ".join(self._flags), marked)
+        layer = shapes.write_layer(folder, feedback, self._flags, marked)
         wording.layers[layer] = shapes.name
         if not table:
             return [layer]

@@ -74,11 +74,11 @@ class Input:
                 writer.writerow([_text(values[at]) for at in kept])
         return name
 
-    def write_layer(self, folder: Path, feedback: Any, mentioned: str, marked: bool) -> str:
+    def write_layer(self, folder: Path, feedback: Any, flags: list[str], marked: bool) -> str:
         """Write a GeoPackage, and return its name.
 
         `marked` adds the features that were left out, without their shapes, so that their counts
-        can be told from counts whose id is wrong. A key is written only if it is `mentioned`.
+        can be told from counts whose id is wrong. A key is written only if a flag names it.
         """
         own = self.source.fields()
         kept = [
@@ -86,7 +86,7 @@ class Input:
             for at, field in enumerate(own)
             if field.name() not in self._keys
             or len(own) == 1
-            or re.search(rf"=(?i:{re.escape(field.name())})\b", mentioned)
+            or re.search(rf"=(?i:{re.escape(field.name())})\b", " ".join(flags))
         ]
         as_text = {at for at in kept if not _is_storable(own.at(at))}
         fields = QgsFields()
@@ -111,14 +111,21 @@ class Input:
             if not writer.addFeature(row):
                 raise self._unwritten(writer)
 
+        # A part that is left out must not blank the attributes of an area that is used.
+        named = [flag.partition("=")[2] for flag in flags if flag.startswith("--shape-id=")]
+        id_at = own.lookupField(named[0]) if named else -1
+
+        def identity(feature: Any) -> Any:
+            return feature.id() if id_at < 0 else _text(feature.attributes()[id_at])
+
         seen = set()
         for feature in self._features(QgsFeatureRequest(), feedback):
             add(feature, True)
-            seen.add(feature.id())
+            seen.add(identity(feature))
         for feature in self._everything.getFeatures() if marked else ():
             if feedback.isCanceled():
                 break
-            if feature.id() not in seen:
+            if identity(feature) not in seen:
                 add(feature, False)
                 self.left_out = True
         if not writer.flushBuffer():

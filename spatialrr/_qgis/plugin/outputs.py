@@ -133,8 +133,8 @@ def fill_sink(
     for at, field in enumerate(result.fields()):
         if at not in result.primaryKeyAttributes() and field.name() != MARKER:
             kept.append(at)
-            # A GeoPackage would take a field named fid for its key, and strata repeat its values.
-            name = "source_fid" if field.name().lower() == "fid" else field.name()
+            # A GeoPackage keeps these names for its key and its shapes.
+            name = "source_" * (field.name().lower() in ("fid", "geom")) + field.name()
             fields.append(QgsField(name, field.type()))
     marked = MARKER in result.fields().names()
     rows = [row for row in result.getFeatures() if not marked or row[MARKER] != "no"]

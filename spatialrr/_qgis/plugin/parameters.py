@@ -132,7 +132,8 @@ def chosen(algorithm: Any, field: dict[str, Any], parameters: Any, context: Any)
         text = algorithm.parameterAsString(parameters, name, context)
         separator = ";" if field["kind"] == "column" else "\n"
         values = text.split(separator) if field["repeat"] else [text]
-    values = [one for one in values if one.strip() and one != str(field["default"])]
+    default = "" if field["default"] is None else str(field["default"])
+    values = [one for one in values if one.strip() and one != default]
     return [absolute(one) for one in values] if field["kind"] == "file" else values
 
 

@@ -63,5 +63,8 @@ class Presenter(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._look.apply(layer)
+        node = context.project() and context.project().layerTreeRoot().findLayer(layer)
+        if node is not None:
+            node.setExpanded(True)
         if self in _waiting:
             _waiting.remove(self)

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsLinePatternFillSymbolLayer,
     QgsMarkerSymbol,
     QgsRuleBasedRenderer,
+    QgsSimpleLineSymbolLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
@@ -131,7 +132,7 @@ class _Pen:
     """The same symbols for polygons and for points, finer on a map of many areas."""
 
     def __init__(self, points: bool, crowded: bool) -> None:
-        self._points, self._scale = points, 0.5 if crowded else 1
+        self._points, self._scale = points, 0.65 if crowded else 1
 
     def fill(self, colour: str) -> Any:
         return self._symbol(0, colour, "#808080", 0.1, "solid")
@@ -139,19 +140,34 @@ class _Pen:
     def hatch(self) -> Any:
         if self._points:
             return self._symbol(1, "#303030", "#303030", 0.25, "solid", shape="cross2")
+        return _of_lines(self._stripes("#ffffff", 0.3), self._stripes("#404040", 0))
+
+    def _stripes(self, colour: str, offset: float) -> Any:
+        """Light and dark ones run side by side, so that they show on any fill."""
         lines = QgsLinePatternFillSymbolLayer()
-        lines.setColor(QColor("#303030"))
+        lines.setColor(QColor(colour))
         lines.setLineAngle(45)
-        lines.setDistance(1.6 * self._scale)
-        lines.setLineWidth(0.2 * self._scale)
+        lines.setDistance(2 * self._scale)
+        lines.setOffset(offset * self._scale)
         lines.subSymbol().setWidth(0.2 * self._scale)
         lines.setRenderingPass(1)
-        symbol = QgsFillSymbol()  # given a list, the constructor frees its layers twice
-        symbol.changeSymbolLayer(0, lines)
-        return symbol
+        return lines
 
     def outline(self, dashes: str) -> Any:
-        return self._symbol(2, "0,0,0,0", "#000000", 0.55, dashes)
+        if self._points:
+            return self._symbol(2, "0,0,0,0", "#000000", 0.55, dashes)
+        line = QgsSimpleLineSymbolLayer.create(
+            {
+                "line_color": "#000000",
+                "line_style": dashes,
+                "joinstyle": "round",
+                "capstyle": "flat",
+            }
+        )
+        line.setWidth(0.45 * self._scale)
+        line.setDrawInsidePolygon(True)  # so that a shared border shows whose outline it is
+        line.setRenderingPass(2)
+        return _of_lines(line)
 
     def _symbol(
         self, order: int, fill: str, line: str, width: float, dashes: str, shape: str = "circle"
@@ -171,3 +187,11 @@ class _Pen:
         # Later passes are drawn over every area, so that no neighbour covers an outline.
         symbol.symbolLayer(0).setRenderingPass(order)
         return symbol
+
+
+def _of_lines(first: Any, *more: Any) -> Any:
+    symbol = QgsFillSymbol()  # given a list of layers, the constructor crashes QGIS 3.22
+    symbol.changeSymbolLayer(0, first)
+    for lines in more:
+        symbol.appendSymbolLayer(lines)
+    return symbol

@@ -11,10 +11,20 @@ def _algorithm(name):
     return QgsApplication.processingRegistry().createAlgorithmById(f"spatialrr:{name}")
 
 
+def _log(window):
+    return window.findChild(QTextEdit, "txtLog").toPlainText()
+
+
+def _wait_until(done):
+    deadline = time.monotonic() + 180
+    while not done() and time.monotonic() < deadline:
+        QgsApplication.processEvents()
+        time.sleep(0.01)
+
+
 def _outcome(window, before):
     added = [name for name in QgsProject.instance().mapLayers() if name not in before]
-    log = window.findChild(QTextEdit, "txtLog").toPlainText()
-    return {"log": log, "layers": [describe(name) for name in added]}
+    return {"log": _log(window), "layers": [describe(name) for name in added]}
 
 
 def dialog(algorithm, parameters):
@@ -26,10 +36,7 @@ def dialog(algorithm, parameters):
     window.setParameters(parameters)
     window.algorithmFinished.connect(lambda *_: ended.append(True))
     window.runAlgorithm()
-    deadline = time.monotonic() + 120
-    while not ended and time.monotonic() < deadline:
-        QgsApplication.processEvents()
-        time.sleep(0.01)
+    _wait_until(lambda: ended)
     return _outcome(window, before)
 
 
@@ -50,4 +57,5 @@ def batch(algorithm, rows):
                 panel.wrappers[at][column].setParameterValue(value, QgsProcessingContext())
     panel.checkLoadLayersOnCompletion.setChecked(True)
     window.runAlgorithm()
+    _wait_until(lambda: "Batch execution completed" in _log(window))  # later versions use tasks
     return _outcome(window, before)
