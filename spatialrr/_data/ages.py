@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spatialrr._data.phrases import listing, quote
-from spatialrr._data.words import is_total, is_unknown
+from spatialrr._data.words import is_unknown
 from spatialrr._errors import InputError
 
 OLDEST = 130
@@ -291,7 +291,3 @@ def _decode(bare: dict[str, int], codes: str, place: str) -> dict[str, Span]:
             f"but {place} also holds {listing(beyond)}. Give a starting age for every code."
         )
     return {label: groups[at] for label, at in coded.items()}
-
-
-def is_all_ages(label: str) -> bool:
-    return is_total(label) or label == "0+"

@@ -123,6 +123,16 @@ def _renumber(codes: Ints) -> tuple[Any, int]:
     return new, len(found)
 
 
+def count_distinct(codes: Ints, size: int) -> int:
+    seen = np.zeros(size, bool)
+    seen[codes] = True
+    return int(seen.sum())
+
+
+def is_unique(codes: Ints, size: int) -> bool:
+    return count_distinct(codes, size) == len(codes)
+
+
 def first_rows(codes: Ints, size: int) -> Ints:
     """The first row that holds each code, or -1."""
     first = np.full(size, -1, np.int64)

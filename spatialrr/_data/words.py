@@ -31,7 +31,7 @@ _ROLES = {
     # Each role has its sure names, then names that serve when no column has a sure one.
     "cases": (
         rf"{_NUMBER_OF}{_EVENTS}(?:count|counts|n|total|observed)?|counts?|observed(?:count)?|obs",
-        rf"numerator|num|n|d|y|o|number|freq|frequency|incidence|died|dead|\w+{_EVENTS}",
+        rf"numerator|num|n|d|y|o|number|freq|frequency|incidence|\w+{_EVENTS}",
     ),
     "population": (
         r"(?:total|tot|resident|midyear|estimated|est)?(?:populations?|pop|popn|pops)"

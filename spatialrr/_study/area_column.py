@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -9,8 +11,8 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Texts
 from spatialrr._data import words
-from spatialrr._data.columns import Column, determines, distinct, texts, value_by_label
-from spatialrr._data.ids import fits, unwrap
+from spatialrr._data.columns import Column, determines, distinct, positions, texts, value_by_label
+from spatialrr._data.ids import code_key, fits, unwrap
 from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import find_column
 from spatialrr._data.us import state_code
@@ -81,7 +83,7 @@ def choose_area(
             for upper in uppers[:1]
             if all(determines(_pair(seen[upper], seen[a]), seen[b]) for b in lowers)
         ]
-    if not finest:
+    if not finest or _contradict(finest, seen):
         raise InputError(
             f"{rows.name}: the columns {listing(lowers, quoted=True)} could each hold the areas. "
             "Choose one with --area."
@@ -95,6 +97,33 @@ def choose_area(
     if outer and given and not _within(seen[outer], seen[name]):
         return AreaColumn(name, outer)
     return AreaColumn(name, None if given else outer)
+
+
+def _contradict(names: list[str], columns: dict[str, Column]) -> bool:
+    """Two columns of the same codes, on different rows: residence and occurrence, say."""
+    for one, other in itertools.combinations(names, 2):
+        ours = code_key(columns[one].labels[:5000])
+        theirs = code_key(value_by_label(columns[one], columns[other])[:5000])
+        if (ours != theirs).mean() > 0.1 and (positions(ours, theirs) >= 0).mean() > 0.9:
+            return True
+    return False
+
+
+def with_tract_codes(rows: Rows) -> Rows:
+    """The Census Bureau gives a tract's code in three columns: state, county and tract."""
+    named = {words.plain(name).replace(" ", ""): name for name in rows.columns}
+    forms = (r"state(fp|fips|code)?\d*", r"county(fp|fips|code)?\d*", r"tract(ce|code)?\d*")
+    found = [next((named[one] for one in named if re.fullmatch(form, one)), None) for form in forms]
+    if None in found:
+        return rows
+    columns = [rows.columns[str(name)] for name in found]
+    codes, first = distinct(columns, len(rows))
+    ids = np.full(len(first), "", object)
+    for column, width in zip(columns, (2, 3, 6), strict=True):
+        if not fits(column.labels, rf"\d{{1,{width}}}").all():
+            return rows
+        ids += texts(label.zfill(width) for label in column.labels)[column.codes[first]]
+    return rows.with_column(str(found[2]), Column(codes, ids).relabel(ids))
 
 
 def _within(inner: Column, outer: Column) -> bool:
@@ -118,18 +147,15 @@ def _given(rows: Rows, wanted: str | None, strict: bool) -> list[str]:
 def _unnamed(columns: dict[str, Column], in_layer: Callable[[Texts], Bools] | None) -> list[str]:
     """With no column under a usual name: one whose values are the layer's, or one called `id`."""
     free = [name for name in columns if words.topic(name) is None]
-    if in_layer:
-        known = [name for name in free if in_layer(columns[name].labels[:200]).mean() > 0.5]
-        if known:
-            return [
-                max(known, key=lambda name: (len(columns[name].labels), words.may_be_place(name)))
-            ]
-    return [
-        name
-        for name in free
-        if words.may_be_place(name)
-        or (name in ("column 1", "Unnamed: 0") and not is_codes(columns[name].labels))
-    ]
+
+    def merit(name: str) -> tuple[int, bool, bool]:
+        labels = columns[name].labels
+        return len(labels), words.may_be_place(name), not fits(labels[:200], r"[\d.]*").all()
+
+    if in_layer and (known := [n for n in free if in_layer(columns[n].labels[:200]).mean() > 0.5]):
+        return [max(known, key=merit)]
+    row_names = [n for n in free if words.is_row_number(n) and not is_codes(columns[n].labels)]
+    return [name for name in free if words.may_be_place(name)] or row_names
 
 
 def _pair(upper: Column, lower: Column) -> Column:

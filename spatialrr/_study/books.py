@@ -11,7 +11,7 @@ from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._data import limits, words
 from spatialrr._data.columns import Column, combine, distinct, first_rows, sums, texts
 from spatialrr._data.ledger import Entries, Ledger, Order
-from spatialrr._data.phrases import listing, quote, some
+from spatialrr._data.phrases import listing, quote
 from spatialrr._errors import InputError
 from spatialrr._study.cells import AgeGroups
 from spatialrr._study.groups import about
@@ -83,14 +83,8 @@ def known_levels(rows: Rows, cells: Cells, account: Account | None) -> Rows:
     """Leave out the rows that --adjust-for has no cell for."""
     for name, labels in cells.adjusted.items():
         known = recode(rows.columns[name], labels).codes >= 0
-        lost = rows.take(~known).in_use()
-        if account and len(lost) and lost.cases is not None:
-            count = float(
-                np.nansum(lost.cases if lost.spread is None else lost.cases[np.isnan(lost.spread)])
-            )
-            account.warnings.append(
-                f"{rows.name}: left out {some(count, 'case')} of unknown {quote(name)}."
-            )
+        if account:
+            account.leave_out_cases(rows.name, rows.take(~known).shown_cases(), name)
         rows = rows.take(known)
     return rows
 

@@ -12,7 +12,7 @@ from spatialrr._arrays import Floats, Ints
 from spatialrr._data import age_groups
 from spatialrr._data.ages import MOST_CODES, Span, ask_for_codes, parse_groups, read_ages
 from spatialrr._data.columns import Column, texts
-from spatialrr._data.phrases import listing, quote, some
+from spatialrr._data.phrases import listing, quote
 from spatialrr._errors import InputError
 from spatialrr._options.inputs import InputOptions
 from spatialrr._study.request import Account
@@ -105,7 +105,9 @@ def read_spans(
         age_groups.check_gaps(inside, place)
         _check_reach(rows, sorted(inside), wanted, options, account)
     rows = replace(rows, age=age)
-    _count_unknown(rows, np.array([span is None for span in spans]), account)
+    if None in spans:
+        unknown = np.array([span is None for span in spans])[age.codes]
+        account.leave_out_cases(rows.name, rows.take(unknown).shown_cases(), "age")
     kept = np.array([span in inside for span in spans])
     tidy = texts(str(span) for span in spans)
     rows = replace(rows, age=age.relabel(tidy)).take(kept[age.codes])
@@ -120,21 +122,6 @@ def _check_reach(
     held = Span(spans[0].start, spans[-1].stop)
     if options.ages and (wanted.start < held.start or held.stop < min(wanted.stop, 100)):
         account.warnings.append(f"--ages asks for {wanted}, but {rows.name} has only ages {held}.")
-
-
-def _count_unknown(rows: Rows, labels: np.ndarray, account: Account) -> None:
-    if not labels.any() or rows.cases is None:
-        return
-    unknown = rows.take(labels[rows.age.codes]).in_use()
-    assert unknown.cases is not None
-    shown = np.isnan(unknown.spread) if unknown.spread is not None else np.ones(len(unknown), bool)
-    count, hidden = float(np.nansum(unknown.cases[shown])), int((~shown).sum())
-    if count or hidden:
-        account.leave_out("unknown_age_cases", int(count) if count.is_integer() else count)
-        lost = [some(count, "case")] * bool(count) + [some(hidden, "suppressed count")] * bool(
-            hidden
-        )
-        account.warnings.append(f"{rows.name}: left out {listing(lost)} of unknown age.")
 
 
 def find_age_groups(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
-from spatialrr._data.columns import first_rows
+from spatialrr._data.columns import first_rows, is_unique
 from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
 from spatialrr._study.request import Account
@@ -19,7 +19,7 @@ def settle_duplicates(rows: Rows, choice: str, account: Account) -> Rows:
     if rows.listed:
         return rows
     codes, size = rows.key()
-    if _count(codes, size) == len(rows):
+    if is_unique(codes, size):
         return rows
     first = first_rows(codes, size)[codes]
     later = first != np.arange(len(rows))
@@ -34,12 +34,6 @@ def settle_duplicates(rows: Rows, choice: str, account: Account) -> Rows:
     if choice != "add" and not rows.table.dialect.adds_repeats:
         _refuse_unless_parts(rows, codes, size, first, later, account)
     return _add(rows, codes, size, later)
-
-
-def _count(codes: Ints, size: int) -> int:
-    seen = np.zeros(size, bool)
-    seen[codes] = True
-    return int(seen.sum())
 
 
 def _same(values: Floats | None, first: Ints) -> Bools:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from spatialrr._data.columns import positions, texts
+from spatialrr._data.columns import is_unique, positions, texts
 from spatialrr._data.nesting import year_span
 from spatialrr._data.phrases import quote
 from spatialrr._data.selectors import Selector
+from spatialrr._data.words import topic
 from spatialrr._errors import InputError
-from spatialrr._study.request import resolve
+from spatialrr._study.request import Account, Request, resolve
 from spatialrr._study.rows import Rows, where_label
 from spatialrr._study.select import level_spellings
 
@@ -80,6 +82,44 @@ def filter_periods(rows: Rows, text: str) -> Rows:
         rows.columns[year], lambda label: any(in_period(label, one) for one in periods)
     )
     return rows.keep(year, kept)
+
+
+def drop_flags(rows: Rows, request: Request) -> Rows:
+    """A column that --where used to pick rows, but that tells none apart, makes no groups."""
+    if rows.cases is None or rows.population is None:
+        return rows
+    flags = rows.keys_named(one.column for one in request.where) - rows.keys_named(
+        request.splitting
+    )
+    for name in sorted(flags - rows.kinds - set(rows.roles.values())):
+        if (
+            rows.levels(name).sum() > 1
+            and topic(name) != "sex"
+            and is_unique(*rows.key(without=[name]))
+        ):
+            rows = rows.without([name])
+    return rows
+
+
+def drop_unknown_years(rows: Rows, account: Account) -> Rows:
+    year = rows.roles.get("year")
+    if year not in rows.columns:
+        return rows
+    column = rows.columns[year]
+    unknown = (column.labels == "Unknown")[column.codes]
+    if unknown.all():
+        return replace(
+            rows.without([year]), roles={r: n for r, n in rows.roles.items() if r != "year"}
+        )
+    if not unknown.any():
+        return rows
+    if rows.population is not None and (peopled := unknown & (rows.population > 0)).any():
+        raise InputError(
+            f"{rows.place(peopled.argmax())}, column {quote(year)}: the year is missing. Fill it "
+            "in, or remove the row if it is a total."
+        )
+    account.leave_out_cases(rows.name, rows.take(unknown).shown_cases(), "year")
+    return rows.take(~unknown)
 
 
 def keep_areas(rows: Rows, area_of: np.ndarray) -> Rows:

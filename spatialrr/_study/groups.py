@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from spatialrr._data import words
-from spatialrr._data.columns import Column, combine, determines, first_rows, value_by_label
+from spatialrr._data.columns import Column, count_distinct, determines, first_rows, value_by_label
 from spatialrr._data.phrases import listing, quote
 from spatialrr._study.request import Account, Request
 from spatialrr._study.rows import Alias, Rows
@@ -105,10 +105,7 @@ def _needed(rows: Rows, kept: set[str]) -> set[str]:
     """`kept`, and as few other columns as tell the rows apart."""
 
     def count(names: Collection[str]) -> int:
-        codes, size = combine([rows.area, rows.age, *(rows.columns[n] for n in names)], len(rows))
-        seen = np.zeros(size, bool)
-        seen[codes] = True
-        return int(seen.sum())
+        return count_distinct(*rows.key(without=set(rows.columns) - set(names)))
 
     others = sorted(
         set(rows.columns) - kept,

@@ -188,12 +188,14 @@ def _settle(
 ) -> tuple[list[Rows], dict[str, Covers], dict[str, str]]:
     """Leave rows that can be added up. Also gives the totals left out, and the ages' tidy forms."""
     options = request.options
+    tables = [filters.drop_flags(rows, request) for rows in tables]
     if request.uses_ages:
         tables = [drop_age_totals(rows, account) for rows in _with_rows_left(tables)]
     for selector in on_ages:
         tables = filters.filter_ages(tables, selector)
     settled = [settle_totals(rows, request, account) for rows in _with_rows_left(tables)]
     tables, sums = [rows for rows, _ in settled], settled[0][1]
+    tables = [filters.drop_unknown_years(rows, account) for rows in tables]
     tidy = {"all": "all"}
     if request.uses_ages:
         people, tidy = read_spans(tables[-1], options, account)

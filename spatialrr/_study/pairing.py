@@ -19,7 +19,7 @@ from spatialrr._errors import InputError
 from spatialrr._study.groups import about
 from spatialrr._study.matching import match_units
 from spatialrr._study.request import Account, Request
-from spatialrr._study.rows import Rows, where_label
+from spatialrr._study.rows import Rows
 from spatialrr._study.units import Units
 
 
@@ -252,14 +252,6 @@ def _pair_values(
                 people.with_column(f"{name} ", people.columns[name]),
                 parts=people.parts | {f"{name} "},
             )
-        unknown = where_label(ours, words.is_unknown)[ours.codes]
-        if unknown.any() and cases.cases is not None:
-            count = float(np.nansum(cases.cases[unknown]))
-            account.leave_out("unknown_year_cases", count)
-            account.warnings.append(
-                f"{cases.name}: left out {some(count, 'case')} of unknown year."
-            )
-            cases, ours = cases.take(~unknown), ours.take(~unknown).compact()
     lacking = [
         one
         for one in ours.labels[positions(ours.labels, theirs.labels) < 0]

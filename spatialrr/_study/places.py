@@ -20,6 +20,7 @@ from spatialrr._data.us import county_changes
 from spatialrr._errors import InputError
 from spatialrr._geometry.centroids import centroids
 from spatialrr._geometry.parts import merge_parts
+from spatialrr._study.area_column import is_codes
 from spatialrr._study.crosswalk import Crosswalk, load_crosswalk
 from spatialrr._study.matching import refuse_ambiguous
 from spatialrr._study.request import Account, Request
@@ -133,7 +134,7 @@ def _with_layer(columns: AreaColumns, shapes: Shapes, join: Join) -> AreaColumns
         frame = frame.astype({name: frame[name].convert_dtypes().dtype for name in whole})
         frame = frame.reindex(range(len(index)))
     ids = np.where(matched, known[index], columns.ids)
-    digits = fits(columns.ids[:200], r"0\d+").any() and not fits(ids[:200], r"0\d+").any()
+    digits = fits(columns.ids[:200], r"0\d+").any() and fits(ids[:200], r"[1-9]\d*").all()
     if digits or len(Column.from_texts(ids).labels) < len(ids):
         # The layer's ids lost their zeros, or are names that repeat from state to state.
         ids = columns.ids
@@ -259,7 +260,13 @@ def _parents(columns: AreaColumns, request: Request) -> tuple[Ints, tuple[str, .
 
 
 def _prefixes(columns: AreaColumns, length: int) -> Texts:
-    ids = pad_fips(unwrap(columns.ids), words.is_fips(columns.column or ""))
+    ids = columns.ids if is_codes(columns.ids) else columns.table_ids
+    if fits(ids[:200], r"\p{Lu}\p{Ll}\p{Ll}[\pL .,'-]*").all():
+        raise InputError(
+            f"--parent-prefix needs codes, and the areas are names such as {quote(ids[0])}. Name "
+            "a column with --parent."
+        )
+    ids = pad_fips(unwrap(ids), words.is_fips(columns.column or ""))
     text = pa.array(ids, pa.string())
     lengths = pc.utf8_length(text).to_numpy()
     uneven = lengths.min() < lengths.max() and fits(ids, r"\d+").all()

@@ -8,7 +8,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._data import words
-from spatialrr._data.columns import Column, distinct, positions, texts
+from spatialrr._data.columns import Column, distinct, is_unique, positions, texts
 from spatialrr._data.counts import Reference
 from spatialrr._data.ids import match_ids
 from spatialrr._data.phrases import listing, quote
@@ -171,7 +171,7 @@ def from_totals(
     age = Column(positions(labels, cases.age.labels)[rows.age.codes], cases.age.labels)
     rows = replace(rows, age=age).take(kept & (age.codes >= 0))
     rows = known_levels(rows, cells, None)
-    if not len(rows) or len(np.unique(rows.key()[0])) < len(rows):
+    if not len(rows) or not is_unique(*rows.key()):
         return None
     try:
         found = _outside(rows, parent_of_total, main, cells, areas, is_totals=True)

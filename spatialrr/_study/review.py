@@ -8,8 +8,9 @@ import numpy as np
 
 from spatialrr._arrays import Bools
 from spatialrr._data.ages import Span
+from spatialrr._data.columns import sums
 from spatialrr._data.ids import fits
-from spatialrr._data.phrases import listing, some
+from spatialrr._data.phrases import listing, quote, some
 from spatialrr._options.inputs import InputOptions
 from spatialrr._study.books import Books
 from spatialrr._study.request import Account
@@ -38,7 +39,8 @@ def review(
     _totals(cases, tally.books, account)
     ledger = tally.books.ledger
     known = not (np.isnan(ledger.cases.value).any() or np.isnan(ledger.people.value).any())
-    plausible = cases.population is not None and not np.any(cases.cases > cases.population)
+    assert cases.cases is not None
+    plausible = cases.population is not None and not (cases.cases > cases.population).any()
     if (
         not (ledger.whole and known and plausible)
         or cases.kinds
@@ -118,8 +120,8 @@ def _gaps(
         referred |= counts.reference is not None
         noted = np.flatnonzero(counts.notes != "")
         if len(noted):
-            sums = tally.books.ledger.add(stratum.groups)
-            lacks = sums.partial | np.isnan(sums.cases + sums.population)
+            added = tally.books.ledger.add(stratum.groups)
+            lacks = added.partial | np.isnan(added.cases + added.population)
             doubtful |= counts.usable & lacks.any(axis=1)
             gaps[failed] |= lacks[failed].reshape(-1, gaps.shape[1], tally.cells.levels).any(axis=2)
             crowded[noted] |= fits(counts.notes[noted], f".*{CROWDED}.*")
@@ -143,6 +145,7 @@ def _gaps(
             f"{which(unusable)} get{'s' * int(unusable.sum() == 1)} no "
             f"rate{' in some strata' * (len(strata) > 1)}, as rows, counts or populations are "
             "missing; see the notes."
+            + _rare_values(tally.books)
             + _whole_ages(gaps[seen], tally)
             + _EXPORT_AGAIN * (dialect.hides_suppressed or dialect.hides_zeros)
         )
@@ -153,7 +156,7 @@ def _gaps(
     if doubtful.any():
         account.warnings.append(
             f"In {which(doubtful)} some rows are absent that other areas have. The rates use the "
-            "rows that are there; see the notes."
+            "rows that are there; see the notes." + _rare_values(tally.books)
         )
     if crowded.any():
         account.warnings.append(
@@ -163,6 +166,20 @@ def _gaps(
         account.warnings.append(
             f"No rows are left for {which(~seen)}, which had only totals or other ages."
         )
+
+
+def _rare_values(books: Books) -> str:
+    """One misspelt value makes a group that every other area lacks."""
+    ledger = books.ledger
+    rows = np.diff(ledger.people.starts)[ledger.people_of]
+    for name, column in books.groups.items():
+        held = sums(column.codes, rows * ledger.expected[ledger.people_of], len(column.labels))
+        if len(rare := column.labels[(held > 0) & (held < 0.1 * held.max())]):
+            return (
+                f" Few areas have rows for {listing(rare, 3, True)} in the column {quote(name)}: "
+                "correct that, or drop it with --where."
+            )
+    return ""
 
 
 def _whole_ages(gaps: Bools, tally: Tally) -> str:

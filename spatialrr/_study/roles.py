@@ -68,11 +68,19 @@ def find_roles(table: RawTable, use: Use, request: Request) -> dict[str, str]:
 
 
 def _may_fill(table: RawTable, role: str, name: str, rank: int) -> bool:
+    if role == "cases" and plain(name) == "y":
+        return not find_column("x", table.columns)
     if role == "cases" and plain(name) in ("case", "event", "number", "num", "n"):
         # In a list of cases such a column may number them.
         labels = table.text(name).labels
-        if len(labels) == len(table) > 5 and all(label.isdigit() for label in labels[:50]):
-            return not set(np.diff([int(label) for label in labels[:50]])) <= {1}
+        if len(labels) == len(table) > 5 and all(label.isdecimal() for label in labels[:50]):
+            alone = not any(
+                role_rank("population", other) is not None
+                for other in table.columns
+                if other != name
+            )
+            rising = (np.diff([int(label[:15]) for label in labels[:50]]) > 0).all()
+            return not (alone and (rising or len(table) > 500))
         return any(label[:1].isdigit() for label in labels[:50])
     if role == "year" and rank:
         return any(re.search(r"\b(19|20)\d\d\b", label) for label in table.text(name).labels[:50])

@@ -93,6 +93,14 @@ class Rows:
     def in_use(self) -> Rows:
         return self if self.counted is None else replace(self.take(self.counted), counted=None)
 
+    def shown_cases(self) -> tuple[float, int]:
+        """The sum of the counts that are given, and the number that are suppressed."""
+        rows = self.in_use()
+        if rows.cases is None:
+            return 0.0, 0
+        hidden = np.zeros(len(rows), bool) if rows.spread is None else ~np.isnan(rows.spread)
+        return float(np.nansum(rows.cases[~hidden])), int(hidden.sum())
+
     def levels(self, name: str) -> Bools:
         """Which labels of a column are in use."""
         column = self.columns[name]

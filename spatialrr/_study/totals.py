@@ -28,18 +28,26 @@ class _Comparison:
 
 
 def drop_age_totals(rows: Rows, account: Account) -> Rows:
-    total = where_label(rows.age, words.is_total) & rows.age.used()
+    held = rows.age.used()
+    total = where_label(rows.age, words.is_total) & held
+    total |= (rows.age.labels == "0+") & held & (held.sum() > 2)
+    if rows.population is not None and "" in rows.age.labels:
+        # A blank age with as many people as all the others is their total.
+        sizes = sums(rows.age.codes, np.nan_to_num(rows.population), len(held)) * ~total
+        total |= (
+            (rows.age.labels == "") & np.isclose(2 * sizes, sizes.sum(), rtol=0.01) & (sizes > 0)
+        )
     if not total.any():
         return rows
-    if not (rows.age.used() & ~total).any():
+    if not (held & ~total).any():
         raise InputError(
             f"{rows.name}, column {quote(rows.roles['age'])} holds only totals over all ages. "
             "Give --crude to use no ages."
         )
     used = rows.in_use()
-    whole = total[used.age.codes]
-    found = _compare(used, used.key(age=False), whole, ~whole, people=False)
     _report(rows, rows.roles["age"], list(rows.age.labels[total]), account)
+    whole = used.age.codes == total.argmax()
+    found = _compare(used, used.key(age=False), whole, ~total[used.age.codes], people=False)
     if not found.agrees and not rows.table.dialect.hides_suppressed:
         account.warnings.append(
             f"{rows.name}: the age groups do not add up to the rows for "

@@ -9,7 +9,15 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Ints, Texts
 from spatialrr._data import words
-from spatialrr._data.columns import Column, determines, distinct, positions, texts, value_by_label
+from spatialrr._data.columns import (
+    Column,
+    determines,
+    distinct,
+    positions,
+    sums,
+    texts,
+    value_by_label,
+)
 from spatialrr._data.ids import code_key, fits, pad_fips, unwrap
 from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
@@ -43,6 +51,7 @@ def find_units(
     rows: Rows, request: Request, account: Account, in_layer: InLayer | None, strict: bool
 ) -> tuple[Rows, Units]:
     """Give the rows their area, and move the columns that describe areas out of them."""
+    rows = area_column.with_tract_codes(rows)
     chosen = area_column.choose_area(rows, request.options.area, strict, in_layer)
     if chosen is None:
         return rows, Units(texts(["all"]), None, {})
@@ -128,6 +137,10 @@ def _odd_rows(rows: Rows, chosen: AreaColumn) -> tuple[Bools, Bools]:
         for other in (rows.age, *rows.columns.values()):
             if len(other.labels) < 10_000 and other.labels[0] != "all":
                 total |= blank & where_label(other, words.is_total)[other.codes]
+    if rows.population is not None and unknown.any():
+        # A place with a name and people is a place, however it is called.
+        peopled = sums(column.codes, rows.population > 0, len(column.labels)) > 0
+        unknown &= ~(peopled & (column.labels != ""))[column.codes]
     return total, unknown & ~total
 
 
@@ -140,11 +153,7 @@ def _leave_out_unknown(rows: Rows, chosen: AreaColumn, unknown: Bools, account: 
             f"({some(int(peopled.sum()), 'row')} in all). Fill it in, or remove the row if it is "
             "a total."
         )
-    if rows.cases is not None:
-        shown = unknown if rows.spread is None else unknown & np.isnan(rows.spread)
-        count = float(np.nansum(rows.cases[shown]))
-        account.leave_out("unknown_area_cases", count)
-        account.warnings.append(f"{rows.name}: left out {some(count, 'case')} of unknown area.")
+    account.leave_out_cases(rows.name, rows.take(unknown).shown_cases(), "area")
 
 
 def _ids(rows: Rows, chosen: AreaColumn, in_layer: InLayer | None) -> Column:

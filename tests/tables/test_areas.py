@@ -87,6 +87,19 @@ def test_a_states_own_code_is_not_a_countys():
     assert list(load(frame, named).areas.ids) == list(named["name"])
 
 
+def test_a_tract_in_three_columns():
+    frame = (
+        table(ids=[20100, 20200], county=[1, 3]).rename(columns={"fips": "tract"}).assign(state=1)
+    )
+    tracts = ["01001020100", "01001020200", "01003020100", "01003020200"]
+    assert list(load(frame, layer(GEOID=tracts)).areas.ids) == tracts
+
+
+def test_two_columns_of_codes_that_disagree():
+    refused('"fips" and "geoid"', CLEAN.assign(geoid=np.repeat(IDS[::-1], 7)))
+    refused("needs codes", respelt(NAMES[:2] + list("ABCD"), "county")[:14], parent_prefix=2)
+
+
 def test_namibia(tmp_path):
     codes = ["AO", "BW", "NA", "ZA", "ZM", "ZW"]
     path = written(tmp_path, respelt(codes, "country").to_csv(index=False))

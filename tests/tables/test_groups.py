@@ -226,6 +226,26 @@ def test_more_cases_than_people():
     assert "01001" in study.warnings[0]
 
 
+def test_a_misspelt_or_missing_value():
+    assert '"femal" in the column "sex"' in said(
+        load(FULL.assign(sex=FULL["sex"].mask(FULL.index == 0, "femal")))
+    )
+    refused('row 4, column "year"', FULL.assign(year=FULL["year"].mask(FULL.index == 3)))
+    assert_counts(load(CLEAN.assign(year=None)), CLEAN)
+
+
+def test_where_on_a_flag():
+    frame = FULL.assign(quality=np.where(FULL.index % 5, "good", "fair"))
+    assert_counts(load(frame, where="quality=good,fair"), FULL)
+
+
+@pytest.mark.parametrize("label", ["0+", "", "TOTAL"])
+def test_other_names_for_all_ages(label):
+    study = load(with_total(CLEAN, "age", label))
+    assert_counts(study, CLEAN)
+    assert not study.warnings
+
+
 def test_absent_rows():
     found = counts_of(load(CLEAN.drop(index=[0, 1])))
     assert not found.usable[0]

@@ -107,6 +107,11 @@ def test_a_year_without_cases_counts():
     assert_counts(load(LIST.replace({"year": {2011: 2012}}), population_file=people), FULL, people)
 
 
+def test_other_numbers_in_a_list_are_not_counts():
+    cases = LIST.assign(x=LIST.index % 9, y=LIST.index % 7, died=LIST.index % 2)
+    assert_counts(load(cases, population_file=PEOPLE), FULL)
+
+
 def test_cases_of_one_sex():
     study = load(CASES.query("sex == 'female'"), population_file=PEOPLE)
     assert_counts(study, FULL.query("sex == 'female'"))
