@@ -66,7 +66,7 @@ def dense(n: int) -> tuple[float, Any]:
 
 def run(report: Report) -> None:
     rows = []
-    small, large = report.size(500, 200), report.size(10_000, 2000)
+    small, large = report.size(500, 200), report.size(3143, 1000)
     for n, others in [(small, [sparse, dense]), (large, [dense])]:
         mine = isolated(ours, n)
         rows.append(

@@ -98,7 +98,7 @@ def _by_tiles(
     out = np.zeros(b.shape)
     step = len(kernels) / grouping.tile_count
     with one_blas_thread:
-        for rows, columns, across, down in spread(work_on, grouping.tiles(), jobs):
+        for rows, columns, across, down in spread(work_on, grouping.tiles(), jobs, least=20):
             out[:, rows] += across
             out[:, columns] += down
             meter.update(step)

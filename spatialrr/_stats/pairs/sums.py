@@ -109,7 +109,7 @@ def sum_tiles(field: Field, jobs: int | None, meter: Meter) -> Floats:
     total, step = np.zeros((values.shape[1], binning.count, 3)), 1 / field.grouping.tile_count
     work_on = one_column if values.shape[1] == 1 else many_columns
     with one_blas_thread:
-        for sums in spread(work_on, field.grouping.tiles(), jobs):
+        for sums in spread(work_on, field.grouping.tiles(), jobs, least=20):
             total += sums
             meter.update(step)
     return total

@@ -70,16 +70,17 @@ one_blas_thread = _OneBlasThread()
 
 
 def spread(
-    function: Callable[[Slice], Result], slices: Iterable[Slice], jobs: int | None
+    function: Callable[[Slice], Result], slices: Iterable[Slice], jobs: int | None, least: int = 3
 ) -> Iterator[Result]:
     """`function` of each slice, in order, so that sums come out the same on any number of threads.
 
-    A slice should take milliseconds, because an interrupt waits for those under way.
+    A slice should take milliseconds, because an interrupt waits for those under way. Fewer than
+    `least` slices are not worth starting threads for.
     """
     threads, allowance = cores(jobs), _allowance.get()
     slices = iter(slices)
-    head = list(islice(slices, 4))
-    if len(head) < 4:  # not worth starting threads for
+    head = list(islice(slices, least))
+    if len(head) < least:
         threads = 1
     pending: deque[Future[Result]] = deque()
     pool = ThreadPoolExecutor(threads)

@@ -12,7 +12,8 @@ from spatialrr._arrays import Bools, Ints
 # Rows, columns, and which of their pairs count (None for all).
 Tile = tuple[slice, slice, Bools | None]
 
-_ROWS = 96
+# Larger tiles leave the cache, and their arrays come from the system anew each time.
+_ROWS = 64
 _COLUMNS = 512
 
 
