@@ -68,13 +68,13 @@ def test_an_empty_selection_is_refused(qgis, roads):
 def test_a_filtered_table_with_unsaved_edits(qgis, roads, same):
     qgis.call("add", "roads", roads["COUNTS"], in_memory=True)
     qgis.call("change", "roads", subset="year = '1985'")
-    qgis.call("change", "roads", edit=["fips = '01'", "deaths", "7"], virtual=["n", "1.234"])
+    qgis.call("change", "roads", edit=["fips = '01'", "deaths", "7"], virtual=["n", "987.234"])
     outcome = qgis.run("rates", COUNTS="roads", POPULATION="n", CASES="deaths", PER=1)
     counts = pd.read_csv(roads["COUNTS"], dtype={"fips": str}).query("year == 1985")
     counts.loc[counts["fips"] == "01", "deaths"] = 7
-    expected = spatialrr.adjusted_rates(counts.assign(n=1.234), population="n", per=1)
+    expected = spatialrr.adjusted_rates(counts.assign(n=987.234), population="n", per=1)
     same(outcome["rows"], expected.table)
-    assert outcome["rows"][0]["population"] == pytest.approx(3 * 1.234)
+    assert outcome["rows"][0]["population"] == pytest.approx(3 * 987.234)
 
 
 def test_own_attributes_with_a_join_an_assigned_crs_and_an_invalid_polygon(

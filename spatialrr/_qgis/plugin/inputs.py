@@ -10,6 +10,7 @@ from typing import Any
 
 from qgis.core import (
     NULL,
+    Qgis,
     QgsFeature,
     QgsFeatureRequest,
     QgsField,
@@ -22,12 +23,13 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 # A column that tells spatialrr which shapes a selection or a filter leaves out.
 MARKER = "qgis_selected"
 # spatialrr does not show a GeoPackage's key as a column if it has one of these names.
 _KEYS = ("fid", "ogc_fid", "objectid")
+_TEXT = QMetaType.Type.QString if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.String
 
 
 class Input:
@@ -92,11 +94,9 @@ class Input:
         fields = QgsFields()
         for at in kept:
             field = own.at(at)
-            fields.append(
-                QgsField(field.name(), QVariant.String if at in as_text else field.type())
-            )
+            fields.append(QgsField(field.name(), _TEXT if at in as_text else field.type()))
         if marked:
-            fields.append(QgsField(MARKER, QVariant.String))
+            fields.append(QgsField(MARKER, _TEXT))
         name = self._file_name(".gpkg")
         writer = self._writer(folder / name, fields)
 

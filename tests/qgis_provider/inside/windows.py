@@ -1,10 +1,14 @@
 """Processing's own dialogs, filled in and run."""
 
+import faulthandler
 import time
 
 from layers import describe
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 from qgis.PyQt.QtWidgets import QTextEdit
+
+# Kept, or the garbage collector could destroy one on a later task's thread.
+_windows = []
 
 
 def _algorithm(name):
@@ -16,13 +20,19 @@ def _log(window):
 
 
 def _wait_until(done):
-    deadline = time.monotonic() + 180
-    while not done() and time.monotonic() < deadline:
+    deadline = time.monotonic() + 120
+    while not done():
+        if time.monotonic() > deadline:
+            faulthandler.dump_traceback()
+            raise TimeoutError(
+                [task.description() for task in QgsApplication.taskManager().tasks()]
+            )
         QgsApplication.processEvents()
         time.sleep(0.01)
 
 
 def _outcome(window, before):
+    _windows.append(window)
     added = [name for name in QgsProject.instance().mapLayers() if name not in before]
     return {"log": _log(window), "layers": [describe(name) for name in added]}
 
