@@ -6,16 +6,14 @@ import numpy as np
 
 from spatialrr._arrays import Floats
 
+# From fine to coarse: the multiples of a power of ten, and every how many powers.
 _LOG_TICKS = (
-    (0.9, 0.92, 0.94, 0.96, 0.98, 1, 1.02, 1.04, 1.06, 1.08, 1.1),
-    (0.75, 0.8, 0.85, 0.9, 0.95, 1, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3),
-    (0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5, 1.75, 2),
-    (0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5),
-    (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100),
-    tuple(10.0**power for power in range(-6, 7)),
-    tuple(100.0**power for power in range(-8, 9)),
+    ((1, 1.5, 2, 3, 5, 7), 1),
+    ((1, 2, 3, 5), 1),
+    ((1, 2, 5), 1),
+    ((1, 3), 1),
+    *(((1,), stride) for stride in (1, 2, 3, 5, 10)),
 )
-_MOST_TICKS = 8
 
 
 def reach(value: Floats, limits: Floats, null: float | None, log: bool) -> tuple[float, float]:
@@ -39,16 +37,17 @@ def reach(value: Floats, limits: Floats, null: float | None, log: bool) -> tuple
     return float(low), float(high)
 
 
-def ticks(low: float, high: float, log: bool) -> tuple[list[float], list[str]]:
-    if log and high / low > 1.08:
-        for ladder in _LOG_TICKS:
-            found = [one for one in ladder if low <= one <= high]
-            covers = ladder[0] * 0.93 <= low and high <= ladder[-1] * 1.07
-            if covers and len(found) <= _MOST_TICKS:
-                break
+def ticks(low: float, high: float, log: bool, most: int = 8) -> tuple[list[float], list[str]]:
+    """Round values between the two, 1 or 0 among them where it lies there, and their labels."""
+    if log and high / low > 3:
+        powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+        choices = [np.outer(10 ** powers[powers % k == 0], each).ravel() for each, k in _LOG_TICKS]
     else:
-        rough = (high - low) / 6
-        steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
-        step = steps[steps >= rough][0]
-        found = list(np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0)
-    return [float(one) for one in found], [f"{one:,.10g}".replace("-", "−") for one in found]
+        steps = 10 ** np.floor(np.log10((high - low) / most)) * np.array([1, 2, 5, 10, 20])
+        choices = [np.arange(np.floor(low / one), high / one + 1) * one + 0.0 for one in steps]
+    choices = [one[(one >= low) & (one <= high)] for one in choices]
+    found = next((one for one in choices if len(one) <= most), choices[-1])
+    labels = [
+        f"{one:,.12f}".rstrip("0").rstrip(".") if abs(one) < 1 else f"{one:,.10g}" for one in found
+    ]
+    return found.tolist(), [label.replace("-", "−") for label in labels]

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from spatialrr._analyses.result import Part
 
 INK, FAINT, GRID, NO_DATA = "#1d232a", "#59636e", "#e1e4e8", "#a8a8a8"
+BORDER = "#7d8590"
 VERDICT_COLOURS = {"higher": "#b2182b", "lower": "#2166ac", "unclear": "#737d87", "": "#2a6f97"}
 _DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
 _SEQUENTIAL = ("#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#2c7fb8", "#253494")
@@ -42,6 +43,11 @@ class Classes:
     labels: tuple[str, ...]
     colours: tuple[str, ...]
     of_parts: list[Ints]
+
+    @property
+    def dark(self) -> list[int]:
+        """The classes on which a dark mark would not show."""
+        return [k for k, one in enumerate(self.colours) if sum(bytes.fromhex(one[1:])) < 360]
 
 
 def value_classes(measure: Measure, parts: Sequence[Part]) -> Classes:
@@ -86,8 +92,8 @@ def verdict_classes(parts: Sequence[Part]) -> Classes:
 
 
 def _nearest(ladders: Floats, sizes: Floats) -> Floats:
-    """The steps whose last is nearest to the size that one area in ten exceeds."""
-    far = max(np.quantile(sizes, 0.9), 1e-9) if len(sizes) else ladders[3, -1]
+    """The steps whose last is nearest to the size that one area in twenty-five exceeds."""
+    far = max(np.quantile(sizes, 0.96), 1e-9) if len(sizes) else ladders[3, -1]
     return ladders[np.argmin(np.abs(np.log(ladders[:, -1] / far)))]
 
 

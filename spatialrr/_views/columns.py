@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from spatialrr._arrays import Floats
 from spatialrr._views import measure as words
 
 if TYPE_CHECKING:
@@ -15,12 +16,12 @@ if TYPE_CHECKING:
 
 P_VALUES = ("p_value", "q_value")
 _SHOWN = {
-    "ratios": "parent cases rate rate_lo rate_hi ratio ratio_lo ratio_hi verdict nonsp_lo nonsp_hi "
-    "p_value q_value sens_lo sens_hi survives rank rank_lo rank_hi rank_slo rank_shi "
+    "ratios": "parent ratio ratio_lo ratio_hi verdict nonsp_lo nonsp_hi p_value q_value sens_lo "
+    "sens_hi survives rank rank_lo rank_hi rank_slo rank_shi cases rate rate_lo rate_hi "
     "population ref_rate suppressed",
     "rates": "parent cases population rate rate_lo rate_hi crude sir sir_lo sir_hi suppressed",
-    "compare": "parent rate_a rate_b ratio ratio_lo ratio_hi verdict nonsp_lo nonsp_hi diff diff_lo "
-    "diff_hi p_value",
+    "compare": "parent rate_a rate_b ratio ratio_lo ratio_hi verdict nonsp_lo nonsp_hi diff "
+    "diff_lo diff_hi p_value",
     "trends": "parent apc apc_lo apc_hi ref_apc verdict p_value change dispersion",
     "variogram": "direction lag_km lag_lo lag_hi pairs gamma fitted",
     "simulate": "parent method true_ratio coverage coverage_se length power power_se higher",
@@ -40,7 +41,7 @@ _HEADINGS = {
     "q_value": "q",
     "rate_a": "First side",
     "rate_b": "Second side",
-    "ref_apc": "Held against, %",
+    "ref_apc": "Other side's, %",
     "ref_rate": "Parent's rate",
     "sir": "Observed / expected",
     "suppressed": "Suppressed cells",
@@ -67,10 +68,10 @@ def shown_columns(result: Result) -> list[str]:
 
 
 def heading(result: Result, name: str) -> str:
+    if name == "ref_apc" and result._parts[0].facts["b"] == "the parent":
+        return "Parent's, %"
     if name == "population" and result._run.settings.get("expected"):
         return "Expected cases"
-    if name.endswith(("_lo", "_hi")):
-        return {"lo": "From", "hi": "To"}[name[-2:]] + " (km)" * name.startswith("lag")
     return _HEADINGS.get(name, name.replace("_", " ").capitalize())
 
 
@@ -87,23 +88,23 @@ def decimals(result: Result, name: str) -> int:
     table = result._parts[0].table
     lead = next(column for column in table if column.startswith(family))
 
-    def typical(values: Any) -> float:
-        values = np.abs(values[np.isfinite(values) & (values != 0)])
-        return float(np.median(values)) if len(values) else math.nan
-
     value, lo, hi = (
         np.concatenate([words.numbers(part, lead + end) for part in result._parts])
         for end in ("", "_lo", "_hi")
     )
     if family == (name,) and np.array_equal(value, value.round(), equal_nan=True):
         return 0
-    size, width = typical(value), typical(hi - lo)
-    if family[0] in ("ratio", "sir"):
-        size = 1
-    places = 1 if math.isnan(size) or family[0] == "apc" else 2 - math.floor(math.log10(size))
-    if not math.isnan(width):
-        places = max(places, 1 - math.floor(math.log10(width)))
+    places = 1 if family[0] == "apc" else 2
+    if family[0] not in ("ratio", "sir", "apc"):
+        # The smallest tenth keep two figures too: strata can be a common and a rare disease.
+        places = max(2 - _magnitude(value, 0.5, 1), 1 - _magnitude(value, 0.1, 1))
+    places = max(places, 1 - _magnitude(hi - lo, 0.5, 99))
     return min(max(places, 0), 12)
+
+
+def _magnitude(values: Floats, share: float, otherwise: int) -> int:
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return math.floor(math.log10(np.quantile(sizes, share))) if len(sizes) else otherwise
 
 
 def rounded(value: float, places: int) -> str:

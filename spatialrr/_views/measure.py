@@ -46,7 +46,7 @@ def measure_of(result: Result) -> Measure | None:
             "ratio", "Ratio", f"{what.capitalize()}: {sides_text(result._parts[0])}", 1, True
         )
     if run.command == "trends":
-        return Measure("apc", "Change a year (%)", f"Annual percent change in the {rate}", 0)
+        return Measure("apc", "Change a year, %", f"Annual percent change in the {rate}", 0)
     return None
 
 
@@ -73,6 +73,10 @@ def parent_name(run: Run) -> str:
 
 def sides_text(part: Part) -> str:
     return " against ".join(shortened(part.facts[side], 60) for side in "ab")
+
+
+def blank_text(run: Run) -> str:
+    return "Hidden or none" if run.settings.get("hide_below") else "No result"
 
 
 def level_text(run: Run) -> str:

@@ -40,7 +40,8 @@ def brief_html(result: Result) -> str:
         )
     kinds = ", ".join(FIGURES[run.command])
     lines.append(
-        f"<p><small><code>.plot(kind)</code> draws: {kinds}. <code>.report(path)</code> writes a page.</small></p>"
+        f"<p><small><code>.plot(kind)</code> draws: {kinds}. <code>.report(path)</code> writes a "
+        "page.</small></p>"
     )
     # The classes keep MathJax from reading the text between two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(lines)}</div>'
@@ -48,14 +49,10 @@ def brief_html(result: Result) -> str:
 
 def _first_rows(result: Result) -> str:
     part = result._parts[0]
-    names = columns.shown_columns(result)
-    names = [name for name in names if not name.startswith(("nonsp", "rate_lo", "rate_hi"))]
-    cells = {
-        columns.heading(result, name): columns.texts(result, name, part)[:_ROWS]
-        for name in names[:_MOST_COLUMNS]
-    }
+    names = [name for name in columns.shown_columns(result) if not name.startswith("nonsp")]
+    cells = {name: columns.texts(result, name, part, _ROWS) for name in names[:_MOST_COLUMNS]}
     if part.rows is not None:
-        cells = {"Area": list(words.row_labels(result._run, part)[:_ROWS])} | cells
+        cells = {"area": list(words.row_labels(result._run, part)[:_ROWS])} | cells
     table = (
         pd.DataFrame(cells)
         .map(lambda text: words.shortened(text, 40))

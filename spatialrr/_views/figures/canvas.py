@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import io
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -58,16 +59,12 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 8,
     "legend.title_fontsize": 8.5,
-    **{
-        f"{axis}tick.{name}": value
-        for axis in "xy"
-        for name, value in (
-            ("labelsize", 8),
-            ("color", FAINT),
-            ("labelcolor", INK),
-            ("major.width", 0.6),
-        )
-    },
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "xtick.color": FAINT,
+    "ytick.color": FAINT,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
 }
 
 
@@ -83,15 +80,23 @@ def _installed_fallbacks() -> list[str]:
     return [name for name in _FALLBACK_FONTS if name in installed]
 
 
-def write(
-    figure: Any, target: Path | IO[bytes], suffix: str | None = None, dpi: int = _DPI
-) -> None:
+def write(figure: Any, path: Path) -> None:
     """The same figure gives the same bytes. A PDF embeds TrueType, as journals ask."""
-    kind = (suffix or Path(str(target)).suffix).lower().lstrip(".")
+    _save(figure, path, path.suffix.lower()[1:], _DPI, {"pdf.fonttype": 42})
+
+
+def for_page(figure: Any, form: str) -> bytes:
+    """Small, for the report: at a screen's resolution, and with text in the browser's fonts."""
+    stream = io.BytesIO()
+    _save(figure, stream, form, 100, {"svg.fonttype": "none"})
+    return stream.getvalue()
+
+
+def _save(figure: Any, target: Path | IO[bytes], form: str, dpi: int, style: Any) -> None:
     undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
-    with house_style(), mpl.rc_context({"svg.hashsalt": "spatialrr", "pdf.fonttype": 42}):
+    with house_style(), mpl.rc_context({"svg.hashsalt": "spatialrr", **style}):
         figure.savefig(
-            target, format=kind, dpi=dpi, bbox_inches="tight", metadata=undated.get(kind)
+            target, format=form, dpi=dpi, bbox_inches="tight", metadata=undated.get(form)
         )
 
 
@@ -144,9 +149,9 @@ class Canvas:
     def grid(
         self, titles: Sequence[str], aspect: float, extra: tuple[float, float], **more: Any
     ) -> list[Any]:
-        """Small multiples of this height-to-width ratio, with `extra` inches for what they share."""
+        """Small multiples of this height-to-width ratio, and `extra` inches for what they share."""
         count = len(titles)
-        columns = min(count, max(round(math.sqrt(count * aspect * 1.1)), 1), 6)
+        columns = min(count, max(round(math.sqrt(count * aspect * 1.45)), 1), 6)
         rows = math.ceil(count / columns)
         columns = math.ceil(count / rows)
         across = min(max((WIDTH + 0.8 - extra[0]) / columns, 1.9), max(3.4 / aspect, 1.9), 5)
@@ -191,7 +196,10 @@ class Canvas:
         if self._given is not None:
             ax = self._given
             width = ax.bbox.width / self.figure.dpi
-            ax.set_title(_wrapped(title, width, 10), fontsize=10)
+            legend, pad = ax.get_legend(), 6.0
+            if legend is not None and (box := legend.get_window_extent()).y0 >= ax.bbox.y1:
+                pad += box.height * 72 / self.figure.dpi
+            ax.set_title(_wrapped(title, width, 10), fontsize=10, pad=pad)
             below = ax.xaxis.label if ax.axison and ax.get_xlabel() else ax
             where = {"xytext": (0, -5), "xycoords": (ax, below), "textcoords": "offset points"}
             ax.annotate(_wrapped(note, width, 7.5), (0, 0), va="top", **where, **small)

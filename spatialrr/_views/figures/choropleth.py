@@ -11,7 +11,15 @@ from matplotlib.path import Path
 
 from spatialrr._arrays import Bools, Ints
 from spatialrr._views import measure as words
-from spatialrr._views.colours import FAINT, INK, NO_DATA, Classes, value_classes, verdict_classes
+from spatialrr._views.colours import (
+    BORDER,
+    FAINT,
+    INK,
+    NO_DATA,
+    Classes,
+    value_classes,
+    verdict_classes,
+)
 from spatialrr._views.figures.canvas import WIDTH, Canvas
 from spatialrr._views.figures.marks import label_points
 from spatialrr._views.maps.sheet import Rings, Sheet, lay_out, on_map
@@ -19,7 +27,7 @@ from spatialrr._views.maps.sheet import Rings, Sheet, lay_out, on_map
 if TYPE_CHECKING:
     from spatialrr._analyses.result import Part, Result
 
-_LEGEND_INCHES = 1.9
+_LEGEND_INCHES = 1.5
 _MOST_NAMED = 15
 _HATCH = {"hatch": "//////", "edgecolor": "#3a3a3a", "linewidth": 0}
 _EDGE: dict[str, Any] = {"edgecolor": "#8b949e", "linewidth": 0.4}
@@ -45,16 +53,16 @@ def values(result: Result, canvas: Canvas) -> None:
         for p, c in zip(parts, classes.of_parts, strict=True)
     ]
     clear = [words.is_clear(part) for part in parts]
-    differs = (
-        "Trend differs clearly\nfrom the parent's"
-        if run.command == "trends"
-        else "Clearly higher\nor lower"
-    )
+    trend = run.command == "trends"
+    differs = "Trend differs\nclearly" if trend else "Clearly higher\nor lower"
     overlays = [
         Overlay(differs, {"edgecolor": "black"}, clear),
         Overlay(f"Unreliable: under\n{run.settings.get('min_cases')} cases", _HATCH, few),
     ]
     note = f"Outlines go by {words.level_text(run)} confidence intervals." * any(map(np.any, clear))
+    if trend and note:
+        other = words.shortened(parts[0].facts["b"], 60)
+        note = f"Outlines mark a trend that differs from that of {other}."
     _draw(result, canvas, classes, overlays, measure.title, note)
 
 
@@ -79,7 +87,7 @@ def _draw(
     sheet = lay_out(run.areas, 0.25 if len(parts) == 1 else 0.6)
     aspect = sheet.height / sheet.width
     if len(parts) == 1:
-        across = min(WIDTH + 0.8 - _LEGEND_INCHES, 6.5 / aspect)
+        across = min(WIDTH + 0.5 - _LEGEND_INCHES, 6.5 / aspect)
         axes = canvas.panels(
             (max(across, 3) + _LEGEND_INCHES + 0.2, max(across * aspect, 2.7) + 0.3)
         )
@@ -101,7 +109,7 @@ def _draw(
                 ax.text(
                     x, y, words.shortened(text, 16), ha="center", va="center", size=6.5, color=FAINT
                 )
-    canvas.legend(_legend(classes, overlays, lacking), classes.title)
+    canvas.legend(_legend(classes, overlays, words.blank_text(run) * lacking), classes.title)
     unplaced = len(
         np.unique(
             np.concatenate([p.rows[~sheet.drawn[p.rows]] for p in parts if p.rows is not None])
@@ -130,15 +138,17 @@ def _paint(
             fill(ax, sheet.rings, layer & (found == number), facecolor=colour, **seam)
         if weight > 0.08:
             fill(ax, sheet.rings, layer, edgecolor="#8b949e", linewidth=0.4 * weight)
+        if layer is not sheet.dots:
+            every = np.ones(len(sheet.borders), bool)
+            fill(ax, Rings.of(sheet.borders), every, edgecolor=BORDER, linewidth=0.7 + weight)
         for members, style in reversed(marks):
-            fill(ax, sheet.rings, layer & members, **{"linewidth": 1.05 * weight, **style})
-        if len(sheet.borders) and layer is not sheet.dots:
-            borders, every = Rings.of(sheet.borders), np.ones(len(sheet.borders), bool)
-            fill(ax, borders, every, edgecolor="white", linewidth=0.9 + weight)
-            fill(ax, borders, every, edgecolor=FAINT, linewidth=0.35 + weight / 4)
+            style = {"linewidth": 1.05 * weight, **style}
+            on_dark = np.isin(found, classes.dark) & ("hatch" in style)
+            fill(ax, sheet.rings, layer & members & on_dark, **style | {"edgecolor": "white"})
+            fill(ax, sheet.rings, layer & members & ~on_dark, **style)
 
 
-def _legend(classes: Classes, overlays: list[Overlay], lacking: bool) -> list[Patch]:
+def _legend(classes: Classes, overlays: list[Overlay], blank: str) -> list[Patch]:
     used = np.unique(np.concatenate(classes.of_parts))
     handles = []
     for number in reversed(range(len(classes.labels))):
@@ -153,7 +163,7 @@ def _legend(classes: Classes, overlays: list[Overlay], lacking: bool) -> list[Pa
         for one in overlays
         if one.label and any(map(np.any, one.of_parts))
     ]
-    more += [Patch(facecolor=NO_DATA, label="No result")] * lacking
+    more += [Patch(facecolor=NO_DATA, label=blank)] * bool(blank)
     return handles + [Patch(visible=False, label=" ")] * bool(more) + more
 
 

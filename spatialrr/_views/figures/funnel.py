@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.ticker import NullLocator
 from scipy import special
 
 from spatialrr._arrays import Floats
@@ -69,8 +68,9 @@ def draw(result: Result, canvas: Canvas) -> None:
     up = axis.reach(np.append(ratios, swing), np.empty(0), 1, True)
     levels = {run.settings["level"]: (0, (4, 2)), _OUTER: (0, (1, 1.5))}
     for ax, part, x in zip(axes, parts, xs, strict=True):
-        marks.value_axis(ax, "y", up, True)
-        _count_axis(ax, across, 7 if alone else 4)
+        marks.value_axis(ax, "y", up, True, 8 if alone else 6)
+        marks.value_axis(ax, "x", across, True, 7 if alone else 3)
+        ax.grid(False, axis="x")
         ax.axhline(1, color=INK, linewidth=0.8)
         for level, dashes in levels.items():
             for curve in limits(level, *across):
@@ -80,7 +80,7 @@ def draw(result: Result, canvas: Canvas) -> None:
         for word in ("unclear", "lower", "higher"):
             on = np.isfinite(x) & (verdict == word)
             ax.scatter(
-                x[on], ratio[on], size, VERDICT_COLOURS[word], _SHAPES[word], lw=0, alpha=0.8
+                x[on], ratio[on], size, VERDICT_COLOURS[word], marker=_SHAPES[word], lw=0, alpha=0.8
             )
         if alone or ax.xaxis.get_tick_params().get("labelbottom", True):
             ax.set_xlabel("Precision, as expected cases (log scale)" if alone else "Precision")
@@ -114,22 +114,3 @@ def draw(result: Result, canvas: Canvas) -> None:
         marks.label_points(
             axes[0], np.column_stack([x, ratio])[named], list(words.row_labels(run, part)[named])
         )
-
-
-def _count_axis(ax: Any, reach: tuple[float, float], most: int) -> None:
-    ax.set(xscale="log", xlim=reach)
-    decades = np.arange(np.floor(np.log10(reach[0])), np.log10(reach[1]) + 1)
-    for powers, steps in (
-        (decades, (1, 1.5, 2, 3, 5, 7)),
-        (decades, (1, 2, 5)),
-        (decades, (1, 3)),
-        (decades, (1,)),
-        (decades[::2], (1,)),
-        (decades[::3], (1,)),
-    ):
-        ticks = np.outer(10**powers, steps).ravel()
-        ticks = ticks[(ticks >= reach[0]) & (ticks <= reach[1])]
-        if len(ticks) <= most:
-            break
-    ax.set_xticks(ticks, [f"{tick:,.10g}" for tick in ticks])
-    ax.xaxis.set_minor_locator(NullLocator())

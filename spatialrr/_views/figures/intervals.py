@@ -59,14 +59,15 @@ def draw(result: Result, canvas: Canvas) -> None:
             ax.tick_params(axis="y", length=0)
             ax.spines["left"].set_visible(False)
             ax.set_xlabel(measure.label)
-            ax.set_xticks(
-                *(one[::2] if len(one) > 4 else one for one in axis.ticks(*reach, measure.log))
-            )
+            ax.set_xticks(*axis.ticks(*reach, measure.log, 5 if len(parts) == 2 else 4))
     present = set(np.concatenate([words.verdicts(part)[rows] for part in parts]))
     names = {"higher": "Clearly higher", "unclear": "Unclear", "lower": "Clearly lower"}
     handles = [marks.key(names[one], VERDICT_COLOURS[one]) for one in names if one in present]
     if run.command == "trends":
-        notes["The colour compares each trend with its parent's."] = None
+        other = words.shortened(parts[0].facts["b"], 60)
+        notes[f"The colour compares a trend with that of {other}, not with 0." * bool(handles)] = (
+            None
+        )
     if handles := handles + interval_keys(result, parts[0]):
         canvas.legend(handles)
     canvas.finish(result, measure.title, notes)

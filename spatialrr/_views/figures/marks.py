@@ -25,11 +25,11 @@ ROW_INCHES = 0.15
 _AROUND = ((5, 0), (-5, 0), (0, 5), (0, -5), (5, 6), (-5, 6), (5, -6), (-5, -6))
 
 
-def value_axis(ax: Any, which: str, reach: tuple[float, float], log: bool) -> None:
+def value_axis(ax: Any, which: str, reach: tuple[float, float], log: bool, most: int = 8) -> None:
     """With plain numbers as ticks, also on a log scale."""
     ax.set(**{f"{which}scale": "log" if log else "linear", f"{which}lim": reach})
     line = getattr(ax, f"{which}axis")
-    line.set_ticks(*axis.ticks(*reach, log))
+    line.set_ticks(*axis.ticks(*reach, log, most))
     line.set_minor_locator(NullLocator())
     ax.grid(True, axis=which)
 

@@ -58,9 +58,6 @@ def draw(result: Result, canvas: Canvas) -> None:
         marks.legend_above(ax, keys)
 
     sheet = lay_out(run.areas, 1.0)
-    outline = sheet.rings
-    if sheet.drawn.sum() > _MOST_OUTLINED:
-        outline = Rings.of(sheet.borders if len(sheet.borders) else _silhouette(sheet))
     areas = part.rows[rows]
     for number in range(groups):
         top = number * _STEP - 0.9
@@ -68,7 +65,7 @@ def draw(result: Result, canvas: Canvas) -> None:
             [0, top + 0.15, 1, _STEP - 0.3], transform=maps.get_yaxis_transform()
         )
         earlier = np.isin(np.arange(len(sheet.shapes)), areas[group < number]) & (not cut)
-        _small_map(small, sheet, outline, areas[group == number], earlier)
+        _small_map(small, sheet, areas[group == number], earlier)
         if number:
             gap = bool(cut) and number * _GROUP == _EACH_END
             ax.axhline(
@@ -81,19 +78,16 @@ def draw(result: Result, canvas: Canvas) -> None:
     canvas.finish(result, measure.title, [cut, link, shade, *notes, lacking, off])
 
 
-def _silhouette(sheet: Sheet) -> Any:
-    """The land as a whole, in place of thousands of outlines in each small map."""
-    cells = np.unique((np.vstack([sheet.rings.xy, sheet.anchors[sheet.drawn]]) / 4).round(), axis=0)
-    if sheet.dots.mean() > 0.5:
-        return shapely.box(*(cells * 4 - 2).T, *(cells * 4 + 2).T)
-    grown = shapely.buffer(sheet.shapes[sheet.drawn], 1.2, quad_segs=1)
-    return shapely.simplify(shapely.get_parts(shapely.union_all(grown)), 1)
-
-
-def _small_map(ax: Any, sheet: Sheet, outline: Rings, areas: Ints, earlier: Bools) -> None:
+def _small_map(ax: Any, sheet: Sheet, areas: Ints, earlier: Bools) -> None:
     frame(ax, sheet)
-    every = np.ones(outline.owner.max() + 1, dtype=bool)
-    fill(ax, outline, every, facecolor="#f1f2f4", edgecolor="#b4bac1", linewidth=0.2)
+    if sheet.drawn.sum() <= _MOST_OUTLINED:
+        fill(ax, sheet.rings, sheet.drawn, facecolor="#f1f2f4", edgecolor="#b4bac1", linewidth=0.2)
+    else:
+        # As pixels, or a vector file would hold every outline once for each small map.
+        land = {"facecolor": "#e6e8eb", "edgecolor": "#e6e8eb", "linewidth": 0.2}
+        fill(ax, sheet.rings, sheet.drawn, rasterized=True, **land)
+        every = np.ones(len(sheet.borders), dtype=bool)
+        fill(ax, Rings.of(sheet.borders), every, edgecolor="#a4abb3", linewidth=0.2)
     fill(ax, sheet.rings, earlier, facecolor="#cdd1d6", edgecolor="#b4bac1", linewidth=0.2)
     for area, colour in zip(areas, _LINKS, strict=False):
         own = np.arange(len(sheet.shapes)) == area

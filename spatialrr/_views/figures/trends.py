@@ -45,7 +45,7 @@ def draw(result: Result, canvas: Canvas) -> None:
     reach = (low, high * (high / low) ** 0.13) if log else (low, high + 0.13 * (high - low))
     alone, compared = len(axes) == 1, False
     for ax, (part, row) in zip(axes, panels, strict=True):
-        marks.value_axis(ax, "y", reach, log)
+        marks.value_axis(ax, "y", reach, log, 8 if alone else 6)
         compared |= _panel(ax, part, row, alone)
         if alone or ax.get_subplotspec().is_first_col():
             ax.set_ylabel(f"Rate {words.per_text(run)}".strip())

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator, NullLocator
 
 from spatialrr._stats.quantiles import divide
 from spatialrr._views import measure as words
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from spatialrr._analyses.result import Result
 
 _INDEPENDENT, _OVERLAP, _SPATIAL = "#8b949e", "#e69f00", "#0072b2"
+_WIDEST_PERCENT = 150
 
 
 def draw(result: Result, canvas: Canvas) -> None:
@@ -44,12 +44,7 @@ def draw(result: Result, canvas: Canvas) -> None:
     sizes.scatter(independent, y, dot * 1.5, _INDEPENDENT, lw=0, zorder=3)
     sizes.scatter(total, y, dot * 0.7, INK, lw=0, zorder=4)
     low, high = np.nanmin([total, independent]) / 1.5, np.nanmax([total, independent]) * 1.5
-    sizes.set_xlim(min(low, high / 12), high)
-    sizes.xaxis.set_major_locator(LogLocator(numticks=5))
-    sizes.xaxis.set_minor_locator(NullLocator())
-    sizes.xaxis.set_major_formatter(
-        lambda value, _: np.format_float_positional(value, 12, trim="-")
-    )
+    marks.value_axis(sizes, "x", (low, high), True, 4)
     sizes.set_xlabel("Variance of the log ratio")
     marks.legend_above(
         sizes, [marks.key("Independent part", _INDEPENDENT), marks.key("Total", INK, markersize=4)]
@@ -61,6 +56,9 @@ def draw(result: Result, canvas: Canvas) -> None:
     width = 6.5 if named else max(340 / len(rows), 0.2)
     shares.hlines(y, start, start + second, color=_SPATIAL, linewidth=width)
     shares.hlines(y, 0, first, color=_OVERLAP, linewidth=width)
+    cut = second.max() > _WIDEST_PERCENT
+    if cut:
+        shares.set_xlim(min((start + second).min(), first.min()) - 8, _WIDEST_PERCENT)
     shares.axvline(0, color=INK, linewidth=0.8)
     shares.xaxis.set_major_formatter(lambda value, _: f"{value:.6g}%".replace("-", "−"))
     shares.locator_params(axis="x", nbins=5)
@@ -73,4 +71,5 @@ def draw(result: Result, canvas: Canvas) -> None:
     for ax in (sizes, shares):
         ax.grid(True, axis="x")
     note = "The total is the sum of the three parts. A part below 0 shortens the interval."
+    note += f" Bars are cut at {_WIDEST_PERCENT}%." * bool(cut)
     canvas.finish(result, "What makes up the variance of each area's rate ratio", [note, lacking])

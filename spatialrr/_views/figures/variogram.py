@@ -44,19 +44,18 @@ def draw(result: Result, canvas: Canvas) -> None:
         axes = canvas.panels((5.0, 3.2) if canvas.small else (6.4, 4.0))
     else:
         axes = canvas.strata(result, 0.75, (0.5, 0.5), sharex=True, sharey=True)
-    tops, ends = [], []
+    tops, end = [], max(map(_reach_km, fitted))
     handles: list[Any] = []
     for ax, part in zip(axes, parts, strict=True):
         if not any(part is one for one in fitted):
             marks.say_empty(ax, "Nothing to fit")
             continue
         assert part.fit is not None
-        top, end, handles = _panel(ax, part, part.fit.empirical, private, alone)
+        top, handles = _panel(ax, part, None if private else part.fit.empirical, end, alone)
         tops.append(top)
-        ends.append(end)
     of = fitted[0].facts["variogram"]["fitted_to"]
     for ax in axes:
-        ax.set(xlim=(0, max(ends)), ylim=(0, max(tops) * (1.15 if alone else 1.3) or 1))
+        ax.set(xlim=(0, end), ylim=(0, max(tops) * (1.15 if alone else 1.3) or 1))
         ax.xaxis.set_major_formatter(lambda km, _: f"{km:,.10g}")
         ax.yaxis.set_major_formatter(lambda gamma, _: f"{gamma:,.6g}")
         ax.locator_params(nbins=6 if alone else 4)
@@ -75,14 +74,18 @@ def draw(result: Result, canvas: Canvas) -> None:
         _label_parameters(axes[0], fitted[0])
 
 
+def _reach_km(part: Part) -> float:
+    assert part.fit is not None and part.fit.variogram is not None
+    bins, range_km = part.fit.empirical, part.fit.variogram.range_km
+    return 3.5 * range_km if bins is None else max(bins.edges_km[-1] * 1.03, range_km * 1.12)
+
+
 def _panel(
-    ax: Any, part: Part, bins: Empirical | None, private: bool, alone: bool
-) -> tuple[float, float, list[Any]]:
-    """Returns how high and how far it reaches, and its legend's entries."""
+    ax: Any, part: Part, bins: Empirical | None, end: float, alone: bool
+) -> tuple[float, list[Any]]:
+    """Returns how high it reaches, and its legend's entries."""
     assert part.fit is not None and part.fit.variogram is not None
     model = part.fit.variogram
-    end = 3.5 * model.range_km if bins is None else float(bins.edges_km[-1]) * 1.03
-    end = max(end, model.range_km * 1.12)
     lag = np.linspace(0, end, 200)
     top, name = model.sill, "Matérn" if model.model == "matern" else model.model.capitalize()
     handles = [marks.key(f"{name} model", _MODEL, "", linewidth=1.5)]
@@ -90,10 +93,10 @@ def _panel(
     ax.axhline(model.sill, **_GUIDE)
     if model.partial_sill > 0:
         ax.vlines(model.range_km, 0, model.semivariance(model.range_km), **_GUIDE)
-    if bins is not None and not private:
+    if bins is not None:
         filled = bins.pairs > 0
         pairs, gamma = bins.pairs[filled], bins.semivariance[filled]
-        size = np.maximum(pairs / pairs.max() * (130 if alone else 45), 3)
+        size = np.maximum(pairs / pairs.max() * (130 if alone else 45), 9 if alone else 4)
         ax.scatter(
             bins.distance_km[filled],
             gamma,
@@ -111,7 +114,12 @@ def _panel(
         for colour, (azimuth, rows) in zip(
             _DIRECTIONS, part.table.groupby("direction"), strict=False
         ):
-            style: dict[str, Any] = {"marker": ".", "markersize": 3, "linewidth": 0.8, "linestyle": "-"}
+            style: dict[str, Any] = {
+                "marker": ".",
+                "markersize": 3,
+                "linewidth": 0.8,
+                "linestyle": "-",
+            }
             ax.plot(rows["lag_km"], rows["gamma"], color=colour, **style)
             handles.append(marks.key(f"{azimuth:.4g}° from north", colour, **style))
             top = max(top, rows["gamma"].max())
@@ -126,7 +134,7 @@ def _panel(
             size=6.5,
             color=FAINT,
         )
-    return float(top), float(end), handles
+    return float(top), handles
 
 
 def _label_parameters(ax: Any, part: Part) -> None:

@@ -120,7 +120,7 @@ def _cut(shapes: Shapes) -> Shapes:
     world = shapely.box(-180, -90, 180, 90)
     pieces = []
     for shift in (-360, 0, 360):
-        moved = shapely.transform(shapes[over], lambda p, shift=shift: (p + (shift, 0)).round(9))
+        moved = shapely.transform(shapes[over], lambda p, by=shift: np.add(p, (by, 0)).round(9))
         parts, owner = single_parts(shapely.intersection(_valid(moved), world))
         solid = shapely.area(parts) > 0
         piece = np.full(len(over), shapely.MultiPolygon(), dtype=object)

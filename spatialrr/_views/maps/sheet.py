@@ -21,6 +21,7 @@ _MOST_VERTICES = 120_000
 _MOST_READ_VERTICES = 600_000
 _MOST_AREAS_WITH_BORDERS = 20_000
 _FEW_AREAS = 300  # on such a map a speck, such as DC, is drawn as a dot
+_FEW_ISLANDS = 12  # and likewise in an inset of so few
 
 
 @dataclass(frozen=True)
@@ -64,14 +65,19 @@ class Sheet:
 
     @cached_property
     def anchors(self) -> Floats:
-        """A point inside each area."""
-        found = np.full((len(self.shapes), 2), np.nan)
-        found[self.drawn] = shapely.get_coordinates(shapely.point_on_surface(self.shapes))
+        """A point inside each area: the deepest, where there are few enough to label."""
+        found, shapes = np.full((len(self.shapes), 2), np.nan), self.shapes[self.drawn]
+        points = shapely.point_on_surface(shapes)
+        if len(shapes) <= _FEW_AREAS:
+            points = shapely.get_point(shapely.maximum_inscribed_circle(shapes, 0.5), 0)
+        found[self.drawn] = shapely.get_coordinates(points)
         return found
 
     @property
     def caption(self) -> str:
-        return f"{self.projection} projection." + " Insets are not to scale." * bool(self.labels)
+        borders = "Thick grey lines bound the parent regions. " * bool(len(self.borders))
+        insets = " Insets are not to scale." * bool(self.labels)
+        return f"{borders}{self.projection} projection.{insets}"
 
 
 def on_map(areas: Areas) -> Bools:
@@ -93,12 +99,14 @@ def lay_out(areas: Areas, detail: float = 0.25) -> Sheet:
     shapes = np.full(len(rows), None, dtype=object)
     shapes[main], (width, _), projection = _fitted(source[main], lonlat[main], (_SIZE, _SIZE))
     labels = []
+    sparse = np.full(len(rows), len(rows) <= _FEW_AREAS)
     if far:
         floor = Floor(shapely.get_coordinates(shapely.segmentize(shapes[main], 10)), width)
         for one in far:
             some = source[one.members]
             some = _main_islands(some) if one.label == "Hawaii" else some
             flat, (across, up), _ = _fitted(some, lonlat[one.members], one.room)
+            sparse[one.members] |= one.members.sum() <= _FEW_ISLANDS
             room = max(across, LEAST_WIDTH)
             x, y = floor.place(room, up + LABEL_HEIGHT + _MARGIN, one.side)
             shapes[one.members] = _moved(flat, x + (room - across) / 2, y + LABEL_HEIGHT + _MARGIN)
@@ -106,10 +114,10 @@ def lay_out(areas: Areas, detail: float = 0.25) -> Sheet:
 
     own = rows < len(areas.ids)
     borders = _borders(shapes[own], areas.parent_of[rows[own]])
-    shapes, dots = _with_dots(_simplified(shapes, detail))
+    shapes, dots = _with_dots(_simplified(shapes, detail), sparse)
     corners = [shapely.total_bounds(shapes).reshape(2, 2)]
     reach = np.array([LEAST_WIDTH, LABEL_HEIGHT]) / 2
-    corners += [np.array([(x, y) - reach, (x, y) + reach]) for _, x, y in labels]
+    corners += [np.add((x, y), [-reach, reach]) for _, x, y in labels]
     least, most = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
     # A strip of a map, or a single point, sits in the middle of a page of decent shape.
     size = np.maximum(most - least + 2 * _MARGIN, _SIZE / 5)
@@ -214,11 +222,11 @@ def _simplified(shapes: Shapes, detail: float) -> Shapes:
     return found
 
 
-def _with_dots(shapes: Shapes) -> tuple[Shapes, Bools]:
+def _with_dots(shapes: Shapes, sparse: Bools) -> tuple[Shapes, Bools]:
     points = shapely.get_dimensions(shapes) < 2
     few = len(shapes) <= _FEW_AREAS
-    dots = points | (few & (shapely.area(shapes) < 25))
-    radius = np.clip(130 / np.sqrt(len(shapes)), 1.2, 14) if points.mean() > 0.5 else 2 + 3 * few
+    dots = points | (sparse & (shapely.area(shapes) < 25))
+    radius = np.clip(130 / np.sqrt(len(shapes)), 1.2, 14) if points.mean() > 0.5 else 3 + 2 * few
     centres = shapely.point_on_surface(shapes[dots])
     shapes[dots] = shapely.buffer(centres, radius, quad_segs=6 if dots.sum() < 5000 else 1)
     return shapes, dots
@@ -234,4 +242,7 @@ def _borders(shapes: Shapes, parent_of: Ints) -> Shapes:
         return np.empty(0, dtype=object)
     united = np.array([shapely.union_all(shapely.make_valid(group)) for group in groups])
     parts = single_parts(united)[0]
-    return shapely.polygons(shapely.get_exterior_ring(parts[shapely.area(parts) > 4]))
+    parts = parts[shapely.area(parts) > 4]
+    # Parents that lie scattered, such as urban and rural, would outline nearly every area.
+    scattered = len(parts) > max(len(shapes) / 4, 3 * len(groups))
+    return shapely.polygons(shapely.get_exterior_ring(parts[: 0 if scattered else None]))

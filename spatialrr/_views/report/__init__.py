@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import base64
 import hashlib
-import io
+import re
 from importlib.resources import files
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from spatialrr._errors import InputError
 from spatialrr._version import __version__
@@ -18,8 +19,9 @@ from spatialrr._views import measure as words
 from spatialrr._views.maps.sheet import lay_out, on_map
 from spatialrr._views.report import command
 from spatialrr._views.report.data import page_data, table_columns
-from spatialrr._views.report.findings import Teller, noise_text
+from spatialrr._views.report.findings import Teller
 from spatialrr._views.report.methods import methods
+from spatialrr._views.report.noise import noise_text
 from spatialrr._views.terminal import number
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ _TITLES = {
     "variogram": "Variogram",
     "simulate": "Simulation of the intervals",
 }
-# A picture costs a fifth of a second and 25 kB, so strata past this many get the numbers alone.
+# A picture costs a fifth of a second, so strata past this many get the numbers alone.
 _MOST_PICTURES = 24
 _PLAIN_ROWS = 300
 
@@ -42,10 +44,8 @@ _PLAIN_ROWS = 300
 def report_html(result: Result) -> str:
     run, parts = result._run, result._parts
     measure = words.measure_of(result)
-    by_area = (
-        measure is not None and parts[0].rows is not None and max(len(p.table) for p in parts) > 1
-    )
-    sheet = lay_out(run.areas, 0.12) if by_area and on_map(run.areas).any() else None
+    by_area = measure is not None and parts[0].rows is not None and len(run.areas.ids) > 1
+    sheet = lay_out(run.areas, 0.15) if by_area and on_map(run.areas).any() else None
     teller = Teller(result)
     folder = files(__name__)
     script = "\n".join((folder / f"script/{name}.js").read_text("utf-8") for name in _SCRIPTS)
@@ -54,6 +54,7 @@ def report_html(result: Result) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["flags"] = _with_flags
     counts = str(run.settings["counts"])
     named = counts != "-" and "counts" not in command.in_memory(result)
     return environment.from_string((folder / "page.html").read_text("utf-8")).render(
@@ -73,7 +74,7 @@ def report_html(result: Result) -> str:
         plain_table=_plain_table(result),
         cautions=result.warnings,
         remarks=run.remarks,
-        command=command.shell_command(result),
+        command=command.shell_words(result),
         call=command.python_call(result),
         in_memory=command.in_memory(result),
         settings=_settings(result),
@@ -82,6 +83,11 @@ def report_html(result: Result) -> str:
         digest=digest,
         data=page_data(result, sheet),
     )
+
+
+def _with_flags(text: str) -> Markup:
+    """Escaped, with each flag as code, which a line never breaks in."""
+    return Markup(re.sub(r"(?<![\w-])--[a-z][a-z-]*", r"<code>\g<0></code>", str(escape(text))))
 
 
 def _stratum(result: Result, part: Part, teller: Teller, pictured: bool) -> dict[str, Any]:
@@ -119,15 +125,13 @@ def _stratum(result: Result, part: Part, teller: Teller, pictured: bool) -> dict
 def _picture(result: Result, kind: str, form: str = "svg") -> str | None:
     """A figure as a data address; None where the result leaves it nothing to draw."""
     from spatialrr._views.figures import figure_of
-    from spatialrr._views.figures.canvas import write
+    from spatialrr._views.figures.canvas import for_page
 
     try:
         figure = figure_of(result, kind, small=True)
     except InputError:
         return None
-    stream = io.BytesIO()
-    write(figure, stream, form, dpi=100)
-    encoded = base64.b64encode(stream.getvalue()).decode()
+    encoded = base64.b64encode(for_page(figure, form)).decode()
     return f"data:image/{'svg+xml' if form == 'svg' else form};base64,{encoded}"
 
 

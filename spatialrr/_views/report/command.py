@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # They say where a run takes place, and change none of its numbers.
 _MACHINE = ("jobs", "scheduler")
-_IN_MEMORY = re.compile(r"<[A-Z]\w*>")
+_IN_MEMORY = re.compile(r"<\w+>")
 
 
 def in_memory(result: Result) -> list[str]:
@@ -43,7 +43,7 @@ def changed(result: Result) -> list[tuple[Option, Any]]:
     return found
 
 
-def shell_command(result: Result) -> str:
+def shell_words(result: Result) -> list[str]:
     settings, objects = result._run.settings, in_memory(result)
 
     def flagged(flag: str, name: str, value: Any) -> list[str]:
@@ -60,7 +60,7 @@ def shell_command(result: Result) -> str:
             found += (
                 [option.flag] if option.kind == "flag" else flagged(option.flag, option.name, one)
             )
-    return " ".join(map(_quoted, found))
+    return [_quoted(word) for word in found]
 
 
 def python_call(result: Result) -> str:

@@ -77,6 +77,7 @@ def page_data(result: Result, sheet: Sheet | None) -> str:
                 {"title": one.title, "labels": one.labels, "colours": one.colours} for one in layers
             ],
             "noData": NO_DATA,
+            "blank": words.blank_text(run),
         }
     if measure is not None and measure.column in names:
         data["measure"] = _measure(result, measure)

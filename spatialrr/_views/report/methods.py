@@ -6,10 +6,11 @@ import re
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spatialrr._data.standards import STANDARDS
 from spatialrr._version import __version__
 from spatialrr._views import measure as words
-from spatialrr._views.report.findings import suppressed_text
 from spatialrr._views.terminal import number
 
 if TYPE_CHECKING:
@@ -19,15 +20,16 @@ SOURCES = {
     "dobson": "Dobson AJ, Kuulasmaa K, Eberle E, Scherer J. Confidence intervals for weighted sums "
     "of Poisson parameters. Statistics in Medicine 1991; 10: 457–462.",
     "fay": "Fay MP. Approximate confidence intervals for rate ratios from directly standardized "
-    "rates with sparse data. Communications in Statistics – Theory and Methods 1999; 28: 2141–2160.",
+    "rates with sparse data. Communications in Statistics – Theory and Methods 1999; "
+    "28: 2141–2160.",
     "feuer": "Fay MP, Feuer EJ. Confidence intervals for directly standardized rates: a method "
     "based on the gamma distribution. Statistics in Medicine 1997; 16: 791–801.",
     "clegg": "Tiwari RC, Clegg LX, Zou Z. Efficient interval estimation for age-adjusted cancer "
     "rates. Statistical Methods in Medical Research 2006; 15: 547–569.",
     "li": "Tiwari RC, Li Y, Zou Z. Interval estimation for ratios of correlated age-adjusted "
     "rates. Journal of Data Science 2010; 8: 471–482.",
-    "walters": "Walters KA, Li Y, Tiwari RC, Zou Z. A weighted-least-squares estimation approach to "
-    "comparing trends in age-adjusted cancer rates across overlapping regions. Journal of Data "
+    "walters": "Walters KA, Li Y, Tiwari RC, Zou Z. A weighted-least-squares estimation approach "
+    "to comparing trends in age-adjusted cancer rates across overlapping regions. Journal of Data "
     "Science 2011; 8: 631–644.",
     "zhu": "Zhu L, Pickle LW, Pearson JB. Confidence intervals for rate ratios between geographic "
     "units. International Journal of Health Geographics 2016; 15: 44.",
@@ -91,7 +93,7 @@ class _Paragraph:
 
         def numbered(match: re.Match[str]) -> str:
             self.cited += [match[1]] * (match[1] not in self.cited)
-            return f" [{self.cited.index(match[1]) + 1}]"
+            return f"\u00a0[{self.cited.index(match[1]) + 1}]"
 
         return re.sub(r"\{(\w+)\}", numbered, text)
 
@@ -103,9 +105,8 @@ class _Paragraph:
         elif settings["crude"]:
             found = [f"{rates} were not adjusted for age."]
         else:
-            labels = self.run.cell_labels
-            ages = list(dict.fromkeys(label.split(", ")[0] for label in labels))
-            standard = STANDARDS.get(str(settings["standard"]).lower())
+            ages = self.run.facts["age_groups"]
+            standard = STANDARDS.get(self.run.facts["standard"])
             name = (
                 f"the {standard.title} ({standard.source})"
                 if standard
@@ -116,14 +117,20 @@ class _Paragraph:
             listed = ", ".join(ages) if len(ages) <= 6 else f"{ages[0]} to {ages[-1]}"
             found = [
                 f"{rates} were age-adjusted by the direct method to {name}, in "
-                f"{words.counted(len(ages), 'age group')} ({listed}), with the weights scaled to sum to 1 over those ages."
+                f"{words.counted(len(ages), 'age group')} ({listed}), with the weights scaled to "
+                "sum to 1 over those ages."
             ]
         if others:
+            within = " within each age group" * (not settings["crude"])
             found.append(
-                f"They were adjusted for {others}, by the parent region's make-up{' within each age group' * (not settings['crude'])}."
+                f"They were adjusted for {others}, by the parent region's make-up{within}."
             )
         if settings["where"]:
             found.append(f"The data were restricted to {' and '.join(settings['where'])}.")
+        if summed := self.run.facts.get("added_over"):
+            found += [f"Cases were summed over {' and '.join(summed)}."] * (
+                self.run.command in ("ratios", "rates")
+            )
         if self.part.key:
             found.append(
                 f"Each stratum was analysed on its own; this is {words.stratum_label(self.part)}."
@@ -138,10 +145,16 @@ class _Paragraph:
         elif settings["parent"]:
             parent = f"its parent region, as named by {settings['parent']}"
         elif areas.has_parents:
-            parent = f"its parent region, as named by the first {settings['parent_prefix']} characters of its id"
+            parent = (
+                f"its parent region, as named by the first {settings['parent_prefix']} characters "
+                "of its id"
+            )
         else:
             parent = "the whole region, of which it is a part"
-        return [f"Each area's rate was divided by that of {parent}."]
+        totals = ", taken from the data's own totals" * bool(
+            self.run.facts.get("parent_from_totals")
+        )
+        return [f"Each area's rate was divided by that of {parent}{totals}."]
 
     def _sides(self) -> list[str]:
         what = "rate"
@@ -150,8 +163,8 @@ class _Paragraph:
                 "{li}"
             )
         return [
-            f"The {what} of {self.facts['a']} was compared with that of {self.facts['b']}, by their "
-            "ratio and by their difference, which has normal limits."
+            f"The {what} of {self.facts['a']} was compared with that of {self.facts['b']}, by "
+            "their ratio and by their difference, which has normal limits."
         ]
 
     def _ratio(self) -> list[str]:
@@ -165,9 +178,8 @@ class _Paragraph:
         found = [
             f"The variance of the log ratio {variance}."
             * (interval not in ("fay", "f-2010", "normal-2010")),
-            f"Its {self.level} confidence interval has {_RATIO_INTERVALS[interval]}.",
+            f"The ratio's {self.level} confidence interval has {_RATIO_INTERVALS[interval]}.",
         ]
-        found[1] = found[1].replace("Its", "The ratio's", 1)
         if self.run.command == "ratios":
             found.append(f"The rates themselves have {_RATE_INTERVALS['tiwari']}.")
         return [self._cite(text) for text in found]
@@ -181,7 +193,10 @@ class _Paragraph:
             "matern": f"Matérn (smoothness {model.get('smoothness', 0):g})",
             "gaussian": "Gaussian",
         }.get(name, name)
-        opening = f"{'An' if name[0] == 'e' else 'A'} {name} variogram over the geodesic distances between the areas' centroids"
+        opening = (
+            f"{'An' if name[0] == 'e' else 'A'} {name} variogram over the geodesic distances "
+            "between the areas' centroids"
+        )
         values = (
             f"nugget {number(model['nugget'], 3)}, partial sill {number(model['partial_sill'], 3)}"
         )
@@ -192,20 +207,30 @@ class _Paragraph:
         else:
             of = "the rate ratios"
             if model["fitted_to"] == "residuals":
-                of = "the standardised residuals of the counts, with the sill held at the Poisson variance,"
+                of = (
+                    "the standardised residuals of the counts, with the sill held at the Poisson "
+                    "variance,"
+                )
             pairs = " for pairs within one parent region" * (len(self.run.areas.parent_names) > 1)
             found = [
                 f"{opening} was fitted to {of} by least squares weighted by the number of pairs "
-                f"({_ESTIMATORS[settings['estimator']]} estimator{pairs}, {settings['bins']} bins up to "
+                f"({_ESTIMATORS[settings['estimator']]} estimator{pairs}, {settings['bins']} bins "
+                "up to "
                 f"{number(fit.empirical.edges_km[-1], 3)} km; {values})."
             ]
             found.append("The range ended on a bound of its search." * bool(fit.bound))
+        lonlat = self.run.areas.lonlat
+        if lonlat is not None and (unplaced := int(np.isnan(lonlat[:, 0]).sum())):
+            found.append(
+                f"Areas without a shape ({unplaced:,}) were taken to be correlated with no other."
+            )
         if self.run.command in ("variogram", "simulate"):
             found[0] = found[0].removesuffix(".") + self._cite("{zhu}.")
         if check := self.facts.get("noise_check"):
             outcome = "found" if check["correlated"] else "did not find"
             found.append(
-                f"A Monte Carlo test ({check['replicates']} replicates of independent counts) {outcome} "
+                f"A Monte Carlo test ({check['replicates']} replicates of independent counts) "
+                f"{outcome} "
                 f"spatial correlation in the counts' residuals (p = {check['p_value']:.3f})"
                 + ", so the data do not support the shorter spatial intervals"
                 * (not check["supports_model"] and not check["correlated"])
@@ -218,13 +243,14 @@ class _Paragraph:
     def _verdict(self) -> list[str]:
         both = self.facts["method"] != "overlap"
         rule = (
-            "both this interval and the one that allows for overlap alone"
+            "both its ratio's interval and the one that allows for overlap alone"
             if both
-            else "its interval"
+            else "its ratio's interval"
         )
         return [
             f"An area was called higher or lower where {rule} left out 1.",
-            "The verdicts are not adjusted for the number of areas; the q-values are, by Benjamini and Hochberg's method.",
+            "The verdicts are not adjusted for the number of areas; the q-values are, by "
+            "Benjamini and Hochberg's method.",
         ]
 
     def _extras(self) -> list[str]:
@@ -237,13 +263,15 @@ class _Paragraph:
             )
         if self.settings["ranks"]:
             found.append(
-                f"Intervals for the ranks were simulated from the rates' joint distribution (seed {self.settings['seed']})."
+                "Each rank's interval counts the areas whose rates are clearly higher or lower, "
+                "pair by pair."
             )
         accuracy = self.facts["accuracy"]
         if not accuracy["exact"]:
             error = max(accuracy["product_error"], accuracy["bins_error"])
             found.append(
-                f"Sums over pairs of areas were approximated, with a relative error of {error:.1g} where checked."
+                f"Sums over pairs of areas were approximated, with a relative error of {error:.1g} "
+                "where checked."
             )
         return found
 
@@ -258,13 +286,16 @@ class _Paragraph:
         weights = "weighted" if self.settings["fit"] == "wls" else "ordinary"
         years = self.facts["years"]
         found = [
-            f"The annual percent change over {min(years):g}–{max(years):g} came from {weights} least-squares "
-            f"regression of the log rate on the year, with a {self.level} interval from the residual variance and Student's t distribution."
+            f"The annual percent change over {min(years):g}–{max(years):g} came from {weights} "
+            "least-squares "
+            f"regression of the log rate on the year, with a {self.level} interval from the "
+            "residual variance and Student's t distribution."
         ]
         if (words.verdicts(self.part) != "").any():
             test = self._cite(_TESTS[self.settings["test"]])
             found.append(
-                f"The trend of {self.facts['a']} was compared with that of {self.facts['b']} by {test}."
+                f"The trend of {self.facts['a']} was compared with that of {self.facts['b']} by "
+                f"{test}."
             )
         return found
 
@@ -279,7 +310,8 @@ class _Paragraph:
             else "Poisson counts, correlated through a Gaussian copula,"
         )
         return [
-            f"{settings['replicates']:,} maps of {noise} were simulated round {truth} (seed {settings['seed']}).",
+            f"{settings['replicates']:,} maps of {noise} were simulated round {truth} (seed "
+            f"{settings['seed']}).",
             "The variogram was fitted anew in each."
             * (settings["refit"] and "spatial" in self.facts["methods"]),
             self._cite(
@@ -292,22 +324,31 @@ class _Paragraph:
         factor = self.facts.get("dispersion", 1)
         if settings.get("dispersion") == "years":
             found.append(
-                f"The variances were multiplied by {factor:.2f}, the dispersion of the yearly counts round each area's trend (at least 1)."
+                f"The variances were multiplied by {factor:.2f}, the dispersion of the yearly "
+                "counts round each area's trend (at least 1)."
             )
         elif settings.get("dispersion", 1) != 1:
             found.append(f"The variances were multiplied by a stated dispersion of {factor:g}.")
         elif self.run.command in ("ratios", "rates", "compare"):
             found.append("Counts were taken to have Poisson variance.")
-        if (words.numbers(self.part, "suppressed") > 0).any() or settings[
-            "fill_suppressed"
-        ] is not None:
-            found.append(suppressed_text(settings).capitalize())
+        if hidden := self.run.facts.get("suppressed"):
+            how = f"taken to be {hidden['least']:g}"
+            if hidden["least"] < hidden["most"]:
+                how = (
+                    f"put midway between their bounds (within {hidden['least']:g} to "
+                    f"{hidden['most']:g})"
+                )
+                how += ", and the intervals span both bounds" * (
+                    self.run.command not in ("variogram", "simulate")
+                )
+            found.append(f"The data's suppressed counts ({hidden['cells']:,}) were {how}.")
         if "reliable" in self.part.table and settings["min_cases"]:
             found.append(
                 f"Results from fewer than {settings['min_cases']} cases are marked as unreliable."
             )
         if settings.get("hide_below"):
             found.append(
-                f"Results from fewer than {settings['hide_below']} cases are withheld, with those that would give them away."
+                f"Results from fewer than {settings['hide_below']} cases are withheld, with those "
+                "that would give them away."
             )
         return found

@@ -56,7 +56,9 @@ class MapView {
     const tile = { patternUnits: "userSpaceOnUse", width: 5, height: 5 };
     return [
       make("svg:pattern", { id: `${prefix}-hatch`, ...tile },
-        make("svg:path", { d: "M-1 6L6-1M-1 1L1-1M4 6L6 4", stroke: "#3a3a3a", "stroke-width": 0.6 })),
+        // Dark lines for the pale colours, and white ones between them for the dark.
+        make("svg:path", { d: "M-1 6L6-1M-1 1L1-1M4 6L6 4", stroke: "#3a3a3a", "stroke-width": 0.6 }),
+        make("svg:path", { d: "M-1 3.5L3.5-1M1.5 6L6 1.5", stroke: "#fff", "stroke-width": 0.5 })),
       make("svg:pattern", { id: `${prefix}-stipple`, ...tile },
         make("svg:circle", { cx: 2.5, cy: 2.5, r: 0.9, fill: "#1d232a" })),
     ];
@@ -126,6 +128,8 @@ class MapView {
         hatch: where(row => rows.has(UNRELIABLE, row)),
         outline: where(row => /^(higher|lower)$/.test(rows.text("verdict", row))),
       };
+    // Stroking is the slow part of painting, and among this many areas no edge can be seen.
+    const crowded = this.drawn.length > 20000;
     const line = (stroke, width) => ({ fill: "none", stroke, style: `stroke-width: calc(${width})` });
     if (this.gaps) paths.push(make("svg:path", { d: this.gaps, ...line("#8b949e", "var(--weight) * 0.5px"), fill: data.map.noData }));
     for (const tier of this.tiers) {
@@ -134,15 +138,14 @@ class MapView {
         if (d) paths.push(make("svg:path", { d, class: name, ...attributes }));
       };
       [data.map.noData, ...layer.colours].forEach((fill, k) =>
-        add("fill", tier.filter(area => classOf(area) === k - 1), { fill, stroke: fill, "stroke-width": 0.3 }));
-      add("edge", tier, line("#8b949e", "var(--weight) * 0.5px"));
+        add("fill", tier.filter(area => classOf(area) === k - 1), { fill, stroke: crowded ? "none" : fill, "stroke-width": 0.3 }));
+      if (!crowded) add("edge", tier, line("#8b949e", "var(--weight) * 0.5px"));
+      if (this.borders && tier !== data.map.dots) {
+        paths.push(make("svg:path", { d: this.borders, ...line("#7d8590", "1px + var(--weight) * 1.4px") }));
+      }
       for (const [name, test] of Object.entries(marks)) {
         const style = name === "outline" ? line("#000", "var(--weight) * 1.1px") : { fill: `url(#map-${name})` };
         add(name, tier.filter(test), style);
-      }
-      if (this.borders && tier !== data.map.dots) {
-        paths.push(make("svg:path", { d: this.borders, ...line("#fff", "1.2px + var(--weight) * 1.5px") }));
-        paths.push(make("svg:path", { d: this.borders, ...line("#59636e", "0.5px + var(--weight) * 0.4px") }));
       }
     }
     this.paint.replaceChildren(...paths);
@@ -166,7 +169,7 @@ class MapView {
     if (marks.includes("hatch")) {
       items.push(item(`Unreliable: under ${data.measure.minCases} cases`, { fill: "url(#key-hatch)" }));
     }
-    if (used.has(-1) || this.gaps) items.push(item("No result", { fill: data.map.noData }));
+    if (used.has(-1) || this.gaps) items.push(item(data.map.blank, { fill: data.map.noData }));
     items[0].firstChild.append(...MapView.patterns("key"));
     byId("legend").replaceChildren(make("b", {}, layer.title), ...items);
   }

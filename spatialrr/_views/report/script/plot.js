@@ -9,10 +9,16 @@ class PlotView {
     svg.append(this.paint, this.chosen);
     link(this, svg);
     new ResizeObserver(() => {
-      if (svg.parentNode.clientWidth === this.width) return;
+      if (svg.parentNode.clientWidth === this.width || matchMedia("print").matches) return;
       this.draw();
       this.mark();
     }).observe(byId("findings"));
+    for (const [event, width] of [["beforeprint", 700], ["afterprint", undefined]]) {
+      addEventListener(event, () => {
+        this.draw(width);
+        this.mark();
+      });
+    }
   }
 
   x(rank) { return this.margin.left + (rank + 0.5) * this.step; }
@@ -33,11 +39,11 @@ class PlotView {
     }).join("");
   }
 
-  draw() {
+  draw(width = this.svg.parentNode.clientWidth || 700) {
     const rows = state.rows, measure = data.measure, name = measure.column, { left } = this.margin;
     const values = rows.all.map(row => rows.number(name, row));
     this.order = rows.all.filter(row => !Number.isNaN(values[row])).sort((a, b) => values[b] - values[a] || a - b);
-    this.width = this.svg.parentNode.clientWidth || 700;
+    this.width = width;
     this.step = (this.width - left) / Math.max(this.order.length, 1);
     const named = this.step > 56;
     this.margin.bottom = named ? 24 : 8;
