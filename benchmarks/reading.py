@@ -26,18 +26,16 @@ from maps import AGES
 from spatialrr._options.inputs import InputOptions
 from spatialrr._study.load import load_study
 
-# Areas × years × sexes × ages; ten times the rows is ten times the first or the second.
+# Areas, years and sexes. Ten times the rows is ten times the years, or else the areas.
 SHAPES = {
-    "counties, by year": lambda rows: (3143, round(rows / 3143 / 38), 2),
+    "counties, by year": lambda rows: (max(rows // (8 * 38), 1), 8, 2),
     "small areas": lambda rows: (rows // 19, 1, 1),
 }
 
 
 def write(path: Path, areas: int, years: int, sexes: int) -> None:
     random = np.random.default_rng(0)
-    area, year, sex, age = np.indices((areas, max(years, 1), sexes, len(AGES)), np.int32).reshape(
-        4, -1
-    )
+    area, year, sex, age = np.indices((areas, years, sexes, len(AGES)), np.int32).reshape(4, -1)
     people = random.integers(50, 50_000, len(area))
     columns = {
         "fips": area + 1_000_001,
@@ -69,32 +67,30 @@ def measure(reader: str, path: Path) -> tuple[float, float]:
 def main() -> int:
     rows = int(float(sys.argv[1])) if len(sys.argv) > 1 else 10_000_000
     passed = True
+    print("| table | rows | pandas | spatialrr | time ÷ pandas | growth of time, memory |")
+    print("|---|--:|--:|--:|--:|--:|")
     # A child's peak starts at its parent's, so the files are written in children too.
     context = multiprocessing.get_context("spawn")
     with tempfile.TemporaryDirectory() as folder, context.Pool(1, maxtasksperchild=1) as pool:
         path = Path(folder) / "counts.csv"
         for name, shape in SHAPES.items():
-            found = []
-            for size in (rows // 10, rows):
-                pool.apply(write, (path, *shape(size)))
-                runs = [
-                    [pool.apply(measure, (one, path)) for one in ("pandas", "spatialrr")]
-                    for _ in range(3)
-                ]
+            areas, years, sexes = shape(rows // 10)
+            smaller = None
+            for size in (
+                (areas, years, sexes),
+                (areas, years * 10, sexes) if sexes > 1 else (areas * 10, 1, 1),
+            ):
+                pool.apply(write, (path, *size))
+                readers = ("pandas", "spatialrr")
+                runs = [[pool.apply(measure, (one, path)) for one in readers] for _ in range(3)]
                 theirs, mine = np.min(runs, axis=0)
-                count = max(np.prod(shape(size)), 1) * len(AGES)
-                found.append(np.array([*mine, count]))
-                print(
-                    f"{name}, {count:,} rows: pandas {theirs[0]:.2f} s, {theirs[1]:.0f} MB; "
-                    f"spatialrr {mine[0]:.2f} s, {mine[1]:.0f} MB; {mine[0] / theirs[0]:.2f} "
-                    "times as long"
-                )
-            seconds, memory, more = found[1] / found[0]
-            print(
-                f"{name}: {more:.1f} times the rows, {seconds:.1f} the time, {memory:.1f} the "
-                "memory"
-            )
-            passed &= mine[0] <= 3 * theirs[0] and max(seconds, memory) <= 1.2 * more
+                growth = "" if smaller is None else "{:.1f}, {:.1f}".format(*mine / smaller)
+                costs = " | ".join(f"{one[0]:.2f} s, {one[1]:,.0f} MB" for one in (theirs, mine))
+                count = np.prod(size) * len(AGES)
+                print(f"| {name} | {count:,} | {costs} | {mine[0] / theirs[0]:.2f} | {growth} |")
+                if smaller is not None:
+                    passed &= mine[0] <= 3 * theirs[0] and max(mine / smaller) <= 12
+                smaller = mine
     return 0 if passed else 1
 
 

@@ -42,6 +42,13 @@ class Check:
             "Cases": f"{facts['cases_shown']:,.10g}"
             + (f", besides {hidden:,} suppressed counts" if hidden else ""),
             "Population": f"{facts['population']:,.0f}",
+            "Cases unused": listing(
+                [
+                    f"{count:,.10g} of {key.removesuffix('_cases').replace('_', ' ')}"
+                    for key, count in facts.get("left_out", {}).items()
+                    if key.endswith("_cases") and count
+                ]
+            ),
         }
         rows = [(label, text) for label, text in lines.items() if text]
         rows += [("" if at else "Remarks", text) for at, text in enumerate(self.summary["remarks"])]

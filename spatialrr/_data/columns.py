@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -34,6 +35,13 @@ def as_text(values: Any) -> Any:
     return pc.utf8_trim(values.fill_null(""), " \t\r\n\xa0\u200b\ufeff")
 
 
+def _composed(text: Any) -> Any:
+    """One form for each accented letter; a Mac writes the accent as a character of its own."""
+    if pc.all(pc.string_is_ascii(text)).as_py() is not False:
+        return text
+    return pa.array([unicodedata.normalize("NFC", one) for one in text.to_pylist()], pa.string())
+
+
 @dataclass(frozen=True)
 class Column:
     """Row `i` holds `labels[codes[i]]`. The labels are distinct; some may be unused."""
@@ -52,7 +60,7 @@ class Column:
             coded = pc.dictionary_encode(values, null_encoding="encode")
         if isinstance(coded, pa.ChunkedArray):
             coded = coded.combine_chunks()
-        labels = pc.dictionary_encode(as_text(coded.dictionary))
+        labels = pc.dictionary_encode(_composed(as_text(coded.dictionary)))
         codes = coded.indices.to_numpy()
         if len(labels.dictionary) < len(labels):
             codes = labels.indices.to_numpy()[codes]

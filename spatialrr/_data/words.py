@@ -72,7 +72,7 @@ _LOWER = (
 )
 _CODES = r"fips|fipsno|geoid|geoidfq|affgeoid|gisjoin|stcofips|stcnty|stcou|iso\d?|isoa\d|ags"
 _SUFFIX = r"\d{0,4}(?:fipscode|fips|fp|codes?|cd|id|no|num|name|nm|abbr|abbrev|ansi)?\d{0,4}"
-_PREFIX = r"(?:residence|occurrence|fips|ref|health)?"
+_PREFIX = r"(?:residence|occurrence|fips|ref|health|seer|census|hhs)?"
 
 
 def is_place(name: str) -> bool:

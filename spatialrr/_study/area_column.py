@@ -60,7 +60,7 @@ def choose_area(
     real = np.ones(len(rows), bool)
     for name in {*places, *given}:
         odd = total_labels(columns[name]) | unknown_labels(columns[name])
-        if odd.all() and name not in given:
+        if odd.all() and name not in given and (len(places) > 1 or "" not in columns[name].labels):
             places.remove(name)
         elif odd.any() and (real & ~odd[columns[name].codes]).any():
             real &= ~odd[columns[name].codes]

@@ -94,6 +94,10 @@ def find_totals(
     def off_map(at: int) -> bool:
         return in_layer is not None and not in_layer(ids[at : at + 1])[0]
 
+    for label, inner in rows.table.dialect.nested.get(column, {}).items():
+        at, *held = positions([label, *inner], ids)
+        if at >= 0 and max(held, default=-1) >= 0:
+            found[int(at)], real[at] = np.array([one for one in held if one >= 0]), False
     for at, others in _states_by_code(ids):
         sure = is_fips(column) or off_map(at)
         if (sure and sizes.holds(at, others)) or (len(others) > 1 and sizes.equals(at, others)):

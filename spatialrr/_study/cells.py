@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,6 +14,7 @@ from spatialrr._data import age_groups
 from spatialrr._data.ages import MOST_CODES, Span, ask_for_codes, parse_groups, read_ages
 from spatialrr._data.columns import Column, texts
 from spatialrr._data.phrases import listing, quote
+from spatialrr._data.words import is_unknown
 from spatialrr._errors import InputError
 from spatialrr._options.inputs import InputOptions
 from spatialrr._study.request import Account
@@ -63,17 +65,7 @@ def read_spans(
     age, place = rows.age.compact(), _place(rows)
     labels = list(age.labels)
     codes = options.age_codes
-    persons = rows.listed
-    if like is not None and all(label.isdigit() for label in labels) and not codes:
-        theirs = spans_of(like.age)
-        # Bare numbers beside populations by group are people's ages, or the groups' starts.
-        if (
-            max(map(int, labels)) <= MOST_CODES < theirs[-1].start
-            and not options.ages
-            and len(labels) > 9
-        ):
-            raise ask_for_codes(place, min(map(int, labels)), max(map(int, labels)))
-        persons = True
+    persons = rows.listed if like is None or codes else _are_years(rows, labels, like, options)
     read = read_ages(labels, place, codes=codes, of_persons=persons)
     account.warnings += read.warnings
     known = sorted({span for span in read.spans if span})
@@ -114,6 +106,19 @@ def read_spans(
     return replace(rows, age=rows.age.compact()), dict(
         zip(age.labels[kept], tidy[kept], strict=True)
     )
+
+
+def _are_years(cases: Rows, labels: list[str], people: Rows, options: InputOptions) -> bool:
+    """Whether the bare numbers of a table of cases are ages in years, and not groups' starts."""
+    known = [label for label in labels if not is_unknown(label)]
+    if not known or not all(re.fullmatch("[0-9]{1,3}", label) for label in known):
+        return cases.listed
+    ages, starts = set(map(int, known)), {span.start for span in spans_of(people.age)}
+    if ages <= starts and len(starts) < 30 and not cases.listed and max(ages) > MOST_CODES:
+        return False
+    if max(ages) <= MOST_CODES < max(starts) and not options.ages:
+        raise ask_for_codes(_place(cases), min(ages), max(ages))
+    return True
 
 
 def _check_reach(

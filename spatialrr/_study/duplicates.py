@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +10,27 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._data.columns import first_rows, is_unique
 from spatialrr._data.phrases import listing, quote, some
+from spatialrr._data.words import plain
 from spatialrr._errors import InputError
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
+
+
+def settle_listed_twice(rows: Rows, choice: str, account: Account) -> Rows:
+    """Two cases may be alike in a list, but not where it numbers them."""
+    numbered = any(
+        len(column.labels) > len(rows) * 0.45
+        and re.search(r"\b(id|no|number|case|patient|record)$", plain(name))
+        for name, column in rows.columns.items()
+    )
+    if not rows.listed or not numbered or choice == "add":
+        return rows
+    codes, size = rows.key()
+    first = first_rows(codes, size)[codes]
+    later = first != np.arange(len(rows))
+    if later.any() and choice != "drop":
+        raise _duplicate(rows, first, later)
+    return _drop(rows, later, account)
 
 
 def settle_duplicates(rows: Rows, choice: str, account: Account) -> Rows:
@@ -26,11 +45,7 @@ def settle_duplicates(rows: Rows, choice: str, account: Account) -> Rows:
     if choice == "drop":
         exact = later & _same(rows.cases, first) & _same(rows.population, first)
         if exact.any():
-            account.leave_out("duplicate_rows", int(exact.sum()))
-            account.remarks.append(
-                f"{rows.name}: dropped {some(int(exact.sum()), 'duplicate row')}."
-            )
-            return settle_duplicates(rows.take(~exact), "error", account)
+            return settle_duplicates(_drop(rows, exact, account), "error", account)
     if choice != "add" and not rows.table.dialect.adds_repeats:
         _refuse_unless_parts(rows, codes, size, first, later, account)
     return _add(rows, codes, size, later)
@@ -49,6 +64,10 @@ def _refuse_unless_parts(
     values = rows.cases if rows.population is None else rows.population
     assert values is not None
     if rows.population is None and (values == 1).mean() > 0.5:
+        account.warnings.append(
+            f"{rows.name} has {some(int(later.sum()), 'row')} with the keys of an earlier one. "
+            "They are added up, as most counts are 1; --duplicates drop keeps one of each."
+        )
         return
     order = np.lexsort((values, codes))
     repeated = (np.diff(codes[order]) == 0) & (np.diff(values[order]) == 0)
@@ -67,11 +86,22 @@ def _refuse_unless_parts(
             "They are added up, as if they were sexes or years."
         )
         return
+    raise _duplicate(rows, first, later)
+
+
+def _drop(rows: Rows, copies: Bools, account: Account) -> Rows:
+    if count := int(copies.sum()):
+        account.leave_out("duplicate_rows", count)
+        account.remarks.append(f"{rows.name}: dropped {some(count, 'duplicate row')}.")
+    return rows.take(~copies)
+
+
+def _duplicate(rows: Rows, first: Ints, later: Bools) -> InputError:
     row = int(later.argmax())
     which = [rows.area.labels[rows.area.codes[row]], rows.age.labels[rows.age.codes[row]]]
     which += [column.labels[column.codes[row]] for column in rows.columns.values()]
     which = [quote(one) for one in which if one != "all"]
-    raise InputError(
+    return InputError(
         f"{rows.place(row)} is a duplicate of {rows.table.unit} "
         f"{rows.table.line(int(rows.source[first[row]]))}: both are for "
         f"{listing(which) or 'the same people'} ({some(int(later.sum()), 'such row')} in all). "

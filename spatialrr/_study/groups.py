@@ -32,7 +32,7 @@ def find_groups(
     named = rows.keys_named(request.named) | set(shared)
     named |= {rows.roles[role] for role in ("year", "age") if rows.roles.get(role) in rows.columns}
     columns = {
-        name: _one_spelling(column, about(rows, name))
+        name: one_spelling(column, about(rows, name))
         for name, column in rows.columns.items()
         if name in named or not (rows.listed or _is_measure(name, column, len(rows)))
     }
@@ -54,11 +54,11 @@ def _is_measure(name: str, column: Column, rows: int) -> bool:
     if words.is_place(name):
         return False
     decimals = any("." in one and one.replace(".", "", 1).isdigit() for one in column.labels[:50])
-    many = len(column.labels) > max(rows // 2, 12)
+    many = len(column.labels) > max(rows // 2, 12) and words.topic(name) != "cause"
     return many or (decimals and words.topic(name) != "cause")
 
 
-def _one_spelling(column: Column, topic: str | None) -> Column:
+def one_spelling(column: Column, topic: str | None) -> Column:
     if len(column.labels) > _MOST_LABELS:
         return column
     spelling: dict[str, str] = {}

@@ -16,7 +16,7 @@ from spatialrr._data.nesting import year_span
 from spatialrr._data.phrases import listing, quote, some
 from spatialrr._data.selectors import find_column
 from spatialrr._errors import InputError
-from spatialrr._study.groups import about
+from spatialrr._study.groups import about, one_spelling
 from spatialrr._study.matching import match_units
 from spatialrr._study.request import Account, Request
 from spatialrr._study.rows import Rows
@@ -41,7 +41,8 @@ def align_columns(other: Rows, main: Rows) -> Rows:
     for name in names.values():
         topic, column = about(main, name), other.columns[name]
         if len(column.labels) + len(main.columns[name].labels) < 40_000:
-            spelt = {words.level_key(label, topic): label for label in main.columns[name].labels}
+            ours = one_spelling(main.columns[name], topic).labels
+            spelt = {words.level_key(label, topic): label for label in ours}
             labels = [spelt.get(words.level_key(label, topic), label) for label in column.labels]
             other = other.with_column(name, column.relabel(labels))
     return other

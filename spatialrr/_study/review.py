@@ -83,7 +83,7 @@ def _suppressed(cases: Rows, books: Books, options: InputOptions, account: Accou
         return
     text = f"{start} bounded by {least:g} and {most:g}, and taken at the midpoint."
     if dialect.rule_assumed and not options.suppressed_range:
-        text += " Those bounds are CDC WONDER's, and are assumed; --suppressed-range gives others."
+        text += " Those usual bounds are assumed; --suppressed-range gives others."
     account.warnings.append(text)
     if least > 0 and not (cases.shows_zeros or dialect.hides_zeros or options.suppressed_range):
         account.remarks.append(

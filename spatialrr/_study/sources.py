@@ -18,7 +18,7 @@ from spatialrr._io.tables.read import read_table
 from spatialrr._study import filters, pairing
 from spatialrr._study.area_column import no_area
 from spatialrr._study.cells import read_spans
-from spatialrr._study.duplicates import settle_duplicates
+from spatialrr._study.duplicates import settle_duplicates, settle_listed_twice
 from spatialrr._study.groups import find_groups
 from spatialrr._study.reading import read_rows
 from spatialrr._study.reference import find_parents
@@ -56,6 +56,7 @@ def read_sources(
         reading = replace(request, options=replace(options, age=tables[0].roles.get("age")))
     tables = read_rows(table, "cases" if apart else "both", reading, account) + tables
     del table
+    tables[0] = settle_listed_twice(tables[0], options.duplicates, account)
     if shapes is not None:
         layer = load_shapes(shapes, options, account, need_crs=True)
     if own and layer is not None and layer.id and not options.area:

@@ -66,7 +66,7 @@ def read_numbers(table: RawTable, name: str, decimal: str) -> Numbers:
 def with_usual_rule(table: RawTable, column: str, numbers: Numbers) -> Dialect:
     """A table that was tidied from a WONDER export keeps its word, but not its footer."""
     dialect = table.dialect
-    if dialect.suppressed or dialect.name == "SEER*Stat" or numbers.marks is None:
+    if dialect.suppressed or numbers.marks is None:
         return dialect
     deaths = "death" in column.casefold()
     cancer = any("cancer" in name.casefold() for name in table.columns)

@@ -100,6 +100,18 @@ def test_two_columns_of_codes_that_disagree():
     refused("needs codes", respelt(NAMES[:2] + list("ABCD"), "county")[:14], parent_prefix=2)
 
 
+def test_an_accent_written_in_two_ways():
+    frame = respelt(NAMES, "county")
+    frame.loc[21, "county"] = "Don\u0303a Ana"
+    assert_joined(load(frame, layer()))
+    refused("area is missing", frame.assign(county=""))
+
+
+def test_a_layer_with_a_row_for_each_age():
+    study = load(layer(GEOID=IDS).merge(CLEAN.rename(columns={"fips": "GEOID"})))
+    assert_joined(study)
+
+
 def test_namibia(tmp_path):
     codes = ["AO", "BW", "NA", "ZA", "ZM", "ZW"]
     path = written(tmp_path, respelt(codes, "country").to_csv(index=False))

@@ -85,6 +85,25 @@ def test_hidden_rows_are_not_zeros(tmp_path):
     assert_counts(load(path, ages="10+"), SMALL, ages=AGES[2:])
 
 
+def test_wonder_with_other_headings(tmp_path):
+    head, body = wonder(CLEAN, totals=True).split("\n", 1)
+    for spelt in (head.upper(), head.replace(" ", ".")):
+        assert_counts(load(written(tmp_path, f"{spelt}\n{body}")), CLEAN)
+
+
+def test_each_state_has_its_own_totals():
+    frame = SMALL.assign(state=np.repeat(["Alabama", "New Mexico"], 21))
+    states = with_total(frame, "fips").query("fips == 'Total'")
+    nation = with_total(states, "state").query("state == 'Total'")
+    frame = pd.concat([frame.replace({"cases": {3: "<5"}}), states, nation])
+    expected = pivot(states.assign(fips=states["state"]), "cases")
+    for options in ({"parent": "state"}, {"parent_prefix": 2}):
+        np.testing.assert_array_equal(counts_of(load(frame, **options)).reference.cases, expected)
+    np.testing.assert_array_equal(counts_of(load(frame)).reference.cases[0], expected.sum(axis=0))
+    one = counts_of(load(frame, where="state=Alabama"))
+    np.testing.assert_array_equal(one.reference.cases, expected[:1])
+
+
 def test_a_tidied_export_keeps_its_rule():
     study = load(marked("Suppressed").rename(columns={"cases": "Deaths"}))
     assert counts_of(study).hidden.cases_max[0, 1] == 9
@@ -188,6 +207,32 @@ def test_seerstat(tmp_path):
     refused('line 1.*no label for "9"', path)
     path.unlink()
     refused("data file", path.with_suffix(".dic"))
+
+
+def test_seerstat_labels_with_a_state_over_its_counties(tmp_path):
+    dictionary = """[Export Options]
+Variable format=quotedlabels
+Field delimiter=comma
+Variable names included=true
+[Variables]
+Var1Name=State-county
+Var2Name=Count
+Var3Name=Population
+[Format=State-county]
+0=Alabama
+1="  AL: Autauga County (01001)"
+2="  AL: Baldwin County (01003)"
+"""
+    written(tmp_path, dictionary, "a.dic")
+    rows = [
+        '"Alabama",28,"1,000"',
+        '"  AL: Autauga County (01001)",^,400',
+        '"  AL: Baldwin County (01003)",20,600',
+    ]
+    study = load(written(tmp_path, "\n".join(["a,b,c", *rows]), "a.txt"), layer(), crude=True)
+    assert list(study.areas.ids) == IDS[:2]
+    assert list(counts_of(study).hidden.cases_max[:, 0]) == [15, 20]
+    assert counts_of(study).reference.cases[0, 0] == 28
 
 
 def test_satscan(tmp_path):

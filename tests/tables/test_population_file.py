@@ -112,6 +112,29 @@ def test_other_numbers_in_a_list_are_not_counts():
     assert_counts(load(cases, population_file=PEOPLE), FULL)
 
 
+def test_a_case_listed_twice():
+    twice = pd.concat([LIST, LIST[:1]])
+    refused("duplicate of row 1", twice, population_file=PEOPLE)
+    assert_counts(load(twice, population_file=PEOPLE, duplicates="drop"), FULL)
+    assert_counts(load(LIST.drop(columns="patient"), population_file=PEOPLE), FULL)
+
+
+def test_bare_numbers_in_a_table_of_cases():
+    def spelt(labels, frame):
+        frame = frame.assign(age=frame["age"].map(dict(zip(AGES, labels, strict=True))))
+        return frame.groupby(["fips", "year", "sex", "age"], as_index=False).sum()
+
+    refused("--age-codes", spelt(range(1, 8), CASES), population_file=PEOPLE)
+    study = load(spelt([0, 0, 0, 15, 15, 65, 65], CASES), population_file=PEOPLE)
+    assert study.cell_labels == ("0-14", "15-64", "65+")
+    assert_counts(load(spelt([1, 6, 11, 17, 41, 66, 90], CASES), population_file=PEOPLE), FULL)
+
+
+def test_values_typed_in_two_ways():
+    cases = LIST.assign(sex=LIST["sex"].mask(LIST.index % 3 == 1, LIST["sex"].str.upper()))
+    assert_counts(load(cases, population_file=PEOPLE), FULL)
+
+
 def test_cases_of_one_sex():
     study = load(CASES.query("sex == 'female'"), population_file=PEOPLE)
     assert_counts(study, FULL.query("sex == 'female'"))

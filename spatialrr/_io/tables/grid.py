@@ -99,7 +99,7 @@ def count_footnotes(rows: Sequence[Row], width: int) -> int:
             if not prose or numbers > 1 or len(cells) >= width - (numbers > 0):
                 break
         elif len(cells) == 1 and width > 1 and not _NOTE.match(cells[0]):
-            if " " not in cells[0] and at and len(filled(rows[at - 1])) > 1:
+            if re.fullmatch(r"\S*\w\S*", cells[0]) and at and len(filled(rows[at - 1])) > 1:
                 break
         elif cells and len(cells) >= width and (width == 1 or _NUMBER.fullmatch(cells[-1])):
             break

@@ -95,7 +95,10 @@ def read_seerstat(path: Path, dictionary: Path) -> RawTable:
             people = table.text(name)
             marked = ["Missing" if one == missing else one for one in people.labels]
             columns[name] = pa.array(marked, pa.string()).take(people.codes)
-    dialect = Dialect("SEER*Stat", separator, ".", nested=nested)
+    # The dictionary does not say below what count the session hid its cells.
+    deaths = sections.get("System", {}).get("Database name", "").startswith("Mortality")
+    rule = (1, 9) if deaths else (1, 15)
+    dialect = Dialect("SEER*Stat", separator, ".", rule, rule_assumed=True, nested=nested)
     return RawTable(path.name, columns, table.lines, "line", dialect, (path, dictionary))
 
 

@@ -10,36 +10,50 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from spatialrr._data.columns import as_text
-from spatialrr._data.words import topic
+from spatialrr._data.words import plain, topic
 from spatialrr._io.tables.raw import RawTable
 
 _STANDARDS = {"2000 U.S. Std. Million": "us2000-million", "2000 U.S. Std. Population": "us2000"}
 
 
 def is_wonder(table: RawTable) -> bool:
-    paired = any(f"{name} Code" in table.columns for name in table.columns)
     stated = any(line.startswith("Query Parameters") for line in table.footer)
-    return stated or (paired and bool({"Notes", "Crude Rate"} & set(table.columns)))
+    names = set(map(plain, table.columns))
+    return stated or (bool(_codes(table)) and bool({"notes", "crude rate"} & names))
+
+
+def _codes(table: RawTable) -> dict[str, str]:
+    """Each column of labels, and the column of codes beside it."""
+    names = {plain(name): name for name in table.columns}
+    return {name: names[f"{key} code"] for key, name in names.items() if f"{key} code" in names}
+
+
+def _notes(table: RawTable) -> str | None:
+    return next((name for name in table.columns if plain(name) == "notes"), None)
 
 
 def as_wonder(table: RawTable) -> RawTable:
     """Label the Total rows, and take the export's rules from its footer."""
     table = _split_footer(table)
     columns = dict(table.columns)
-    if "Notes" in columns:
-        total = pc.equal(as_text(columns.pop("Notes")), "Total")
-        paired = [n for n in columns if f"{n} Code" in columns or n.endswith(" Code")]
+    codes = _codes(table)
+    if notes := _notes(table):
+        total = pc.equal(pc.utf8_lower(as_text(columns.pop(notes))), "total")
+        paired = {*codes, *codes.values()}
         for name in paired if pc.any(total).as_py() else ():
             text = as_text(columns[name])
             columns[name] = pc.if_else(pc.and_(total, pc.equal(text, "")), "Total", text)
     # The labels say more than the codes: code 1 is "< 1 year".
-    for name in [name for name in columns if topic(name) == "age" and f"{name} Code" in columns]:
-        del columns[f"{name} Code"]
+    for name, code in codes.items():
+        if topic(name) == "age":
+            del columns[code]
     stated = dict(line.split(": ", 1) for line in reversed(table.footer) if ": " in line)
     cancer = "Cancer Statistics" in stated.get("Dataset", "") or (
-        "Dataset" not in stated and any("Cancer Sites" in name for name in columns)
+        "Dataset" not in stated and any("cancer sites" in plain(name) for name in columns)
     )
-    rule = (1, 15) if cancer else (1, 9) if {"Deaths", "Births"} & set(columns) else None
+    rule = (
+        (1, 15) if cancer else (1, 9) if {"deaths", "births"} & set(map(plain, columns)) else None
+    )
     if fewer := re.search(
         r"suppressed if the figures represent fewer than (\d{1,2}) ", " ".join(table.footer)
     ):
@@ -47,7 +61,6 @@ def as_wonder(table: RawTable) -> RawTable:
     dialect = replace(
         table.dialect,
         name="CDC WONDER",
-        decimal="." if table.dialect.separator in ("\t", ",") else None,
         suppressed=rule,
         hides_suppressed=stated.get("Show Suppressed", "").strip().lower() == "false",
         hides_zeros=stated.get("Show Zero Values", "").strip().lower() == "false",
@@ -73,9 +86,10 @@ def as_wonder(table: RawTable) -> RawTable:
 
 def _split_footer(table: RawTable) -> RawTable:
     """A DataFrame that was read from an export has the footer in its Notes column."""
-    if table.footer or "Notes" not in table.columns:
+    name = _notes(table)
+    if table.footer or name is None:
         return table
-    notes = as_text(table.columns["Notes"])
+    notes = as_text(table.columns[name])
     at = pc.index(notes, "---").as_py()
     if at < 0:
         return table
