@@ -84,11 +84,16 @@ def kind_of(ids: Texts) -> Texts:
     return _numpy(_replace(_words(ids), *rules))
 
 
-_TIERS: tuple[tuple[str, Callable[[Texts], Texts]], ...] = (
-    ("exactly", lambda ids: ids),
-    ("ignoring leading zeros, .0, a Census prefix or letter case", code_key),
-    ("ignoring accents, spaces and punctuation", name_key),
-    ("ignoring a suffix such as County", _stem_key),
+_SUFFIX = "ignoring a suffix such as County"
+# How it is told, the key of an id, and the key of a known id.
+_TIERS: tuple[tuple[str, Callable[[Texts], Texts], Callable[[Texts], Texts]], ...] = (
+    ("exactly", np.asarray, np.asarray),
+    ("ignoring leading zeros, .0, a Census prefix or letter case", code_key, code_key),
+    ("ignoring accents, spaces and punctuation", name_key, name_key),
+    (_SUFFIX, _stem_key, _stem_key),
+    # James City County is James City, and not James.
+    (_SUFFIX, _stem_key, name_key),
+    (_SUFFIX, name_key, _stem_key),
 )
 
 
@@ -117,12 +122,12 @@ def match_ids(
     """
     index = np.full(len(ids), -1, np.int64)
     ambiguous, free = np.zeros(len(ids), bool), known != ""
-    ways = {}
-    for way, key in _TIERS[: 1 if exact else None]:
+    ways: dict[str, int] = {}
+    for way, key, their_key in _TIERS[: 1 if exact else None]:
         left, right = np.flatnonzero((index < 0) & ~ambiguous), np.flatnonzero(free)
         if not len(left) or not len(right):
             break
-        ours, theirs = key(ids[left]), key(known[right])
+        ours, theirs = key(ids[left]), their_key(known[right])
         blank = ours == ""
         if regions is not None:
             ours, theirs = ours + "\t" + regions[0][left], theirs + "\t" + regions[1][right]
@@ -135,14 +140,14 @@ def match_ids(
         row_of = np.empty(len(keys.labels), np.int64)
         row_of[keys.codes] = right
         left, partner = left[alone], row_of[at[alone]]
-        if key is _stem_key:
+        if key is their_key is _stem_key:
             # Baltimore city is not Baltimore County.
             a, b = kind_of(ids[left]), kind_of(known[partner])
             agree = (a == b) | (a == "") | (b == "")
             left, partner = left[agree], partner[agree]
         index[left], free[partner] = partner, False
         if len(left):
-            ways[way] = len(left)
+            ways[way] = ways.get(way, 0) + len(left)
     return Match(index, ambiguous, ways)
 
 

@@ -51,6 +51,30 @@ def _ranges(label: str, topic: str | None) -> Ranges | None:
     return _icd_ranges(label) if topic == "cause" else None
 
 
+def is_everything(label: str) -> bool:
+    """`All causes` takes in any other cause, but `All cancers` does not take in strokes."""
+    words = plain(label).split()
+    general = {"cause", "site", "stage", "type", "grade", "case", "death", "combined", "diagnose"}
+    return len(words) < 2 or words[0] != "all" or any(w.removesuffix("s") in general for w in words)
+
+
+def named_within(labels: Sequence[str]) -> tuple[str, str] | None:
+    """Two causes of which the second seems a kind of the first: `Cancer` and `Lung cancer`."""
+    apart = {"non", "not", "other", "excluding", "except", "without", "unspecified", "nos"}
+    words = {one: {w.removesuffix("s") for w in plain(one).split()} for one in labels[:500]}
+    return next(
+        (
+            (outer, inner)
+            for outer, inner in itertools.permutations(sorted(words), 2)
+            if words[outer]
+            and words[outer] < words[inner]
+            and not words[inner] & apart
+            and not re.search(r"\d", outer)
+        ),
+        None,
+    )
+
+
 def find_nested(
     labels: Sequence[str], topic: str | None, stated: Mapping[str, frozenset[str]]
 ) -> dict[str, frozenset[str]]:
@@ -75,7 +99,8 @@ def find_nested(
         if both := re.fullmatch(r"male and female (.+)", plain(label)):
             parts = (f"male {both[1]}", f"female {both[1]}")
             covers[label] = frozenset(other for other in labels if plain(other) in parts)
-    totals = sorted(label for label in labels if is_total(label, topic) and label not in stated)
+    totals = [label for label in labels if is_total(label, topic) and label not in stated]
+    totals.sort(key=lambda label: (not is_everything(label), "cause" not in plain(label), label))
     for at, label in enumerate(totals):
         covers[label] = frozenset(labels) - set(totals[: at + 1])
     return {label: inner for label, inner in covers.items() if inner}

@@ -10,7 +10,7 @@ import numpy as np
 from spatialrr._arrays import Ints
 from spatialrr._data import limits
 from spatialrr._data.columns import Column
-from spatialrr._data.nesting import overlapping
+from spatialrr._data.nesting import named_within, overlapping
 from spatialrr._data.phrases import quote
 from spatialrr._data.selectors import Selector
 from spatialrr._errors import InputError
@@ -108,7 +108,14 @@ def load_study(
         np.zeros(len(areas.ids), bool) if areas.lonlat is None else np.isnan(areas.lonlat[:, 0])
     )
     tally = Tally(
-        books, cells, year, _unaddable(cases), lenient, not options.expected, shapeless, outside
+        books,
+        cells,
+        year,
+        _unaddable(cases, options),
+        lenient,
+        not options.expected,
+        shapeless,
+        outside,
     )
     account.facts |= {
         "areas": len(areas.ids),
@@ -161,7 +168,7 @@ def _filter_rows(
             on_ages.append(selector)
         elif filtered := filters.filter_groups(tables, selector):
             tables = filtered
-        else:
+        elif request.options.reference is None or selector.column.casefold() != "year":
             on_areas.append(selector)
     if periods := request.options.periods:
         if "year" not in tables[0].roles:
@@ -242,15 +249,19 @@ def _columns(rows: Rows, wanted: Sequence[str], flag: str, columns: AreaColumns)
     return list(dict.fromkeys(found))
 
 
-def _unaddable(rows: Rows) -> dict[str, str]:
+def _unaddable(rows: Rows, options: InputOptions) -> dict[str, str]:
     reasons = dict(rows.unaddable)
     for name, column in rows.columns.items():
         topic = about(rows, name)
-        labels = column.labels[rows.levels(name)].tolist() if topic in ("year", "age") else []
-        if pair := overlapping(labels, topic):
+        if topic not in ("year", "age", "cause") or name in rows.keys_named(options.same_people):
+            continue
+        labels = column.labels[rows.levels(name)].tolist()
+        stated = topic == "cause" and rows.table.dialect.nested.get(name)
+        pair = named_within(labels) if topic == "cause" else overlapping(labels, topic)
+        if pair and not stated and not rows.listed:
             reasons[name] = (
-                f"{rows.name}, column {quote(name)}: {quote(pair[0])} and {quote(pair[1])} "
-                "overlap, so their rows cannot be added up. Choose among them with --where, or "
-                "split with --by."
-            )
+                f"{rows.name}, column {quote(name)}: {quote(pair[0])} and {quote(pair[1])} seem "
+                "to overlap, so their rows cannot be added up. Choose among them with --where, "
+                "or split with --by."
+            ) + f" If they do not, give --same-people {quote(name)}." * (topic == "cause")
     return reasons

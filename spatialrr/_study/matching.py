@@ -87,14 +87,13 @@ def _their_states(known: Known) -> Texts | None:
 
 
 def _with_cities(known: Known, names: Texts) -> Texts:
-    """Mark the independent cities, whose county codes start at 510, where names clash."""
+    """Maryland, Missouri and Virginia have cities beside counties; their codes start at 510."""
     fips = _fips_of(known)
     if fips is None:
         return names
-    pairs = pd.Series(names + texts(one[:2] for one in fips))
-    clash = pairs.duplicated(keep=False).to_numpy() & (kind_of(names) == "")
-    city = fits(fips, r"(24|29|51)[5-8]\d\d")
-    return names + np.where(clash, np.where(city, " city", " County"), "").astype(object)
+    bare = fits(fips, r"(24|29|51)\d{3}") & (kind_of(names) == "")
+    kinds = np.where(fits(fips, r"\d\d[5-8]\d\d"), " city", " County")
+    return names + np.where(bare, kinds, "").astype(object)
 
 
 def _attempts(ids: Texts, region: Texts | None, known: Known) -> Iterator[Match]:

@@ -104,7 +104,11 @@ def check_areas_covered(cases: Rows, people: Rows, account: Account) -> None:
         f"({listing(sorted(people.area.labels[quiet]), 5)}) "
         f"{'has' if quiet.sum() == 1 else 'have'} no row in {cases.name}"
     )
-    if size[quiet].sum() > 2 * size[~quiet].sum() and expected > 500 and quiet.sum() > 10:
+    if (
+        size[quiet].sum() > 2 * size[~quiet].sum()
+        and np.nansum(cases.cases) > 250
+        and quiet.sum() > 10
+    ):
         raise InputError(
             f"{text}, though they hold most of its people. Keep only the areas that were studied "
             "with --where; or, if they truly had no cases, give each a row with a count of 0."

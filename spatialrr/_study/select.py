@@ -56,7 +56,10 @@ class AreaColumns:
         found = find_column(wanted, self.attributes)
         if found is None and wanted.casefold() == "area" and self.column:
             return self.column
-        return found or find_column(wanted, self._layer_names())
+        # WONDER calls its column of states "States and Puerto Rico".
+        states = (one for one in self.attributes if words.plain(one).startswith("states"))
+        alike = min(states, key=len, default=None) if wanted.casefold() == "state" else None
+        return found or find_column(wanted, self._layer_names()) or alike
 
     def is_layers(self, wanted: str) -> bool:
         return self.own_name(wanted) not in (*self.attributes, self.column)

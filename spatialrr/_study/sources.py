@@ -136,6 +136,11 @@ def read_reference(
     on_groups = [
         one for one in request.where if (name := rows.find(one.column)) and not words.is_place(name)
     ]
+    years = [one for one in request.where if one.column.casefold() == "year"]
+    if years and not (rows.find("year") or "year" in cases.roles):
+        raise InputError(
+            f"{years[0]}: neither {cases.name} nor {rows.name} has years. Leave it out."
+        )
     # Its totals serve wherever the study has no such column, so only the shared ones must split.
     own = replace(
         request,
@@ -161,7 +166,8 @@ def read_reference(
         and rows.levels(rows.roles["year"]).sum() > 1
     ):
         account.warnings.append(
-            f"{cases.name} has no years, so all those of {rows.name} are added up."
+            f"{cases.name} has no years, so all those of {rows.name} are added up. Choose among "
+            "them with --where year=."
         )
     return settle_duplicates(refuse_unsettled(rows), options.duplicates, inner), parent_of
 

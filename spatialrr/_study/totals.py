@@ -10,7 +10,7 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._data import words
 from spatialrr._data.columns import Column, sums, texts
-from spatialrr._data.nesting import find_nested
+from spatialrr._data.nesting import find_nested, is_everything
 from spatialrr._data.phrases import listing, quote
 from spatialrr._errors import InputError
 from spatialrr._study.groups import about
@@ -24,6 +24,7 @@ Covers = dict[str, frozenset[str]]  # a total's label, and the labels that it ta
 class _Comparison:
     agrees: bool  # the parts add up to the total wherever both are given
     complete: bool  # there is a total wherever there is a part
+    exceeded: bool  # somewhere the parts have more cases than the total
     alone: bool  # some total with cases has no parts
 
 
@@ -106,7 +107,16 @@ def _settle(
     short = [top for top, one in found.items() if not one.agrees or (one.alone and one.complete)]
     options = request.options
     picked = rows.keys_named(one.column for one in request.where if not one.drops)
-    if name in rows.keys_named(options.by) and rows.find(name) in map(rows.find, options.by):
+    apart = name in map(rows.find, options.by) or f"{name} Code" in map(rows.find, options.by)
+    for top in short if about(rows, name) == "cause" and not apart else ():
+        of_cancers = re.search("site|cancer", words.plain(name))
+        if found[top].exceeded or not (is_everything(top) or of_cancers):
+            raise InputError(
+                f"{rows.name}, column {quote(name)}: {quote(top)} may take in some of the other "
+                "values, but is not their sum, so cases could count twice. Choose values that do "
+                "not overlap with --where, or split with --by; if none overlap, rename it."
+            )
+    if apart:
         # Each value is analysed on its own, so a total that says more than its parts may stay.
         dropped = set() if name in picked or short else set(covers)
     elif name in rows.keys_named(request.splitting) or about(rows, name) == "year":
@@ -150,31 +160,32 @@ def _sums(key: tuple[Ints, int], values: Floats | Bools, rows: Bools) -> Floats:
 def _compare(
     rows: Rows, key: tuple[Ints, int], whole: Bools, parts: Bools, people: bool
 ) -> _Comparison:
-    has_whole, has_parts = (
-        np.bincount(key[0][one], minlength=key[1]) > 0 for one in (whole, parts)
-    )
-    differs = np.zeros(key[1], bool)
+    has_whole, has_parts = (_sums(key, one, one) > 0 for one in (whole, parts))
+    short, over = np.zeros((2, key[1]), bool)
     alone = has_whole & ~has_parts
     if rows.cases is not None:
-        slack = 0 if rows.spread is None else _sums(key, np.nan_to_num(rows.spread), whole | parts)
-        total = _sums(key, rows.cases, whole)
-        gap = total - _sums(key, rows.cases, parts)
+        least = most = rows.cases
         if rows.spread is not None:
-            # Some sources hide their zeros too, so hidden parts may well be less than they seem.
-            hidden = _sums(key, np.where(np.isnan(rows.spread), 0, rows.cases), parts)
-            gap = np.maximum(gap, -gap - hidden)
-        gap = np.abs(gap) if rows.spread is None else gap
-        filled = 0 if rows.spread is None else _sums(key, rows.spread == 0, whole | parts)
-        differs |= (gap > slack + 1e-6) & (filled == 0)
-        alone &= total > 0
+            # Some sources hide their zeros too, and a filled count may be far from the true one.
+            shown = np.isnan(rows.spread)
+            least = np.where(shown, rows.cases, 0)
+            most = np.where(
+                shown, rows.cases, np.where(rows.spread > 0, rows.cases + rows.spread, np.inf)
+            )
+        short |= _sums(key, most, parts) < _sums(key, least, whole) - 1e-6
+        over |= _sums(key, least, parts) > _sums(key, most, whole) + 1e-6
+        alone &= _sums(key, least, whole) > 0
     if rows.population is not None and people:
-        known = np.nan_to_num(rows.population)
-        total = _sums(key, known, whole)
-        gap = np.abs(total - _sums(key, known, parts))
-        unknown = _sums(key, np.isnan(rows.population), whole) > 0
-        differs |= (gap > np.maximum(0.005 * total, 10)) & ~unknown
-    agrees = not (differs & has_whole & has_parts).any()
-    return _Comparison(agrees, not (has_parts & ~has_whole).any(), bool(alone.any()))
+        total = _sums(key, rows.population, whole)
+        gap = np.abs(total - _sums(key, np.nan_to_num(rows.population), parts))
+        short |= gap > np.maximum(0.005 * total, 10)
+    both = has_whole & has_parts
+    return _Comparison(
+        agrees=not ((short | over) & both).any(),
+        complete=not (has_parts & ~has_whole).any(),
+        exceeded=bool((over & both).any()),
+        alone=bool(alone.any()),
+    )
 
 
 def _as_remainder(rows: Rows, name: str, label: str, people: bool) -> Rows | None:

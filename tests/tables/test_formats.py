@@ -101,6 +101,12 @@ def test_a_damaged_row_is_named(tmp_path, damage, message):
     refused(message, written(tmp_path, "\n".join(lines)))
 
 
+@pytest.mark.parametrize("name", ["* York", "# 6", "Source of the Nile"])
+def test_an_area_is_not_a_footnote(tmp_path, name):
+    frame = CLEAN.replace({"35061": name})
+    assert_counts(load(written(tmp_path, frame.to_csv(index=False))), frame)
+
+
 def test_a_file_cut_short_is_not_taken_for_footnotes(tmp_path):
     refused("line 43", written(tmp_path, TEXT[: TEXT.rindex("85+") + 3]))
 

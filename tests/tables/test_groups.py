@@ -167,6 +167,24 @@ def test_nested_causes(causes, total):
     assert_counts(study.counts(part), frame[frame["site"] == causes[0]])
 
 
+def test_causes_that_may_overlap():
+    frame, people = by_cause(causes=["All cancers", "Stroke"])
+    refused('"All cancers" may take in', frame)
+    assert len(load(frame, by="cause").strata) == 2
+    everything = frame[:42].assign(cause="All causes", cases=500)
+    assert_counts(load(pd.concat([frame, everything])), everything)
+    frame, people = by_cause(causes=["Cancer", "Lung cancer"])
+    refused("seem to overlap", frame)
+    assert_counts(load(frame, same_people="cause"), frame, people)
+    assert_counts(load(by_cause(causes=["Hodgkin", "Non-Hodgkin"])[0]), frame, people)
+
+
+def test_where_picks_the_years_of_a_reference():
+    found = counts_of(load(CLEAN, reference=NATION, where="year=2013")).reference
+    np.testing.assert_array_equal(found.cases, pivot(NATION.query("year == 2013"), "cases"))
+    refused("has years", CLEAN, reference=CLEAN, where="year=2013")
+
+
 def test_a_code_beside_its_label():
     frame = FULL.assign(**{"sex code": FULL["sex"].map({"female": 2, "male": 1})})
     assert_counts(load(frame, where="sex code=2"), FULL.query("sex == 'female'"))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from tables.made_up import load
 
 import spatialrr
 
@@ -42,6 +43,22 @@ def test_counties_against_their_states(shared):
     ).table
     assert found["ratio"].notna().sum() > 3000
     assert (found.geometry.isna() & found["cases"].notna()).sum() >= 7
+
+
+def test_county_names_find_the_shapes_that_their_codes_do(shared):
+    export = pd.read_csv(shared / "wonder" / "deaths-county-age.txt", sep="\t", dtype=str)
+    rows = export[(export["Age Group Code"] == "85+") & export["County"].notna()]
+    study = load(
+        rows[["County", "Deaths", "Population"]],
+        shared / "us" / "counties-10m.json",
+        layer="counties",
+        crs="EPSG:4326",
+        unmatched="keep",
+        crude=True,
+    )
+    found = study.areas.layer["id"].set_axis(study.areas.ids).dropna()
+    assert len(found) > len(rows) - 12
+    assert list(found) == list(rows.set_index("County")["County Code"][found.index])
 
 
 def test_opioid_deaths(shared):

@@ -48,7 +48,9 @@ def find_header(rows: Sequence[Row], name: str) -> tuple[int, list[str]]:
     # A title can hold separators too, so of the wide rows above the numbers the likeliest is taken.
     above: list[int] = []
     for at, row in enumerate(cells):
-        if len(row) < max(usual - 1, min(usual, 2)) or row[0].startswith("# "):
+        if len(row) < max(usual - 1, min(usual, 2)) or (
+            row[0].startswith("# ") and known_names(row) < 3
+        ):
             continue
         numbers = any(map(_NUMBER.fullmatch, row)) and not known_names(row)
         if len(above) > 30 or (numbers and any(len(cells[one]) >= usual for one in above)):
@@ -88,11 +90,23 @@ def _two_rows(top: Row, below: Row) -> list[str] | None:
     return names
 
 
+def _holds_counts(row: Row, width: int) -> bool:
+    """A full row with numbers is data, even if it starts as a footnote or a comment does."""
+    cells = filled(row)
+    return len(cells) >= width and sum(_NUMBER.fullmatch(cell) is not None for cell in cells) > 1
+
+
+def _is_comment(row: Row, width: int) -> bool:
+    return bool(row) and row[0].startswith("#") and " " in row[0] and not _holds_counts(row, width)
+
+
 def count_footnotes(rows: Sequence[Row], width: int) -> int:
     """How many of these last rows are footnotes or blank. A damaged row of counts is neither."""
     count = 0
     for at in range(len(rows) - 1, -1, -1):
         cells = filled(rows[at])
+        if _holds_counts(cells, width):
+            break
         if len(cells) > 1 and not _NOTE.match(cells[0]):
             numbers = sum(_NUMBER.fullmatch(cell) is not None for cell in cells)
             prose = len(cells[0].split()) > 3 or cells[0].endswith(":") or ": " in cells[0]
@@ -117,12 +131,12 @@ def from_rows(rows: Sequence[Row], lines: Sequence[int], name: str, unit: str) -
     stop = len(body) - count_footnotes(body, len(names))
     width = len(names)
     for row, line in zip(body[:stop], numbers, strict=False):
-        if len(row) > width and filled(row[width:]) and not row[0].startswith("#"):
+        if len(row) > width and filled(row[width:]) and not _is_comment(row, width):
             raise InputError(
                 f"{name}, {unit} {line} has {len(row)} values, but the header names {width} "
                 'columns. Put quotes round any value that holds the separator, as in "1,234".'
             )
-    kept = [i for i in range(stop) if not (body[i] and body[i][0].startswith("# "))]
+    kept = [i for i in range(stop) if not _is_comment(body[i], width)]
     columns = {
         column: pa.array([body[i][j] if j < len(body[i]) else "" for i in kept], pa.string())
         for j, column in enumerate(names)
