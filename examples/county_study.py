@@ -43,7 +43,8 @@ def main(folder: Path) -> None:
     reading = {name: value for name, value in OPTIONS.items() if name != "per"}
     print(spatialrr.check(counts, shapes, **reading))
 
-    # 2. Hold each county against the state, with both periods added up.
+    # 2. Hold each county against the state, with both periods added up. It warns that these
+    #    data do not support the shorter spatial intervals, so step 3 quotes the overlap-only ones.
     result = spatialrr.rate_ratios(counts, shapes, sensitivity=True, **OPTIONS)
     print(result, end="\n\n")
 

@@ -3,8 +3,8 @@
 FIGURES = {
     "ratios": ("map", "verdicts", "intervals", "variogram", "micromap", "funnel", "variance"),
     "rates": ("map", "intervals"),
-    "compare": ("intervals", "map"),
+    "compare": ("intervals", "map", "variogram"),
     "trends": ("trends", "map", "intervals"),
     "variogram": ("variogram",),
-    "simulate": ("simulation",),
+    "simulate": ("simulation", "variogram"),
 }

@@ -39,7 +39,7 @@ def reach(value: Floats, limits: Floats, null: float | None, log: bool) -> tuple
 
 def ticks(low: float, high: float, log: bool, most: int = 8) -> tuple[list[float], list[str]]:
     """Round values between the two, 1 or 0 among them where it lies there, and their labels."""
-    if log and high / low > 3:
+    if log and high / low > 4:
         powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
         choices = [np.outer(10 ** powers[powers % k == 0], each).ravel() for each, k in _LOG_TICKS]
     else:

@@ -23,6 +23,7 @@ BORDER = "#7d8590"
 VERDICT_COLOURS = {"higher": "#b2182b", "lower": "#2166ac", "unclear": "#737d87", "": "#2a6f97"}
 _DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
 _SEQUENTIAL = ("#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#2c7fb8", "#253494")
+_OPEN_SHARE = 0.15
 _RATIO_STEPS = (
     (1.01, 1.03, 1.05),
     (1.02, 1.05, 1.1),
@@ -59,11 +60,11 @@ def value_classes(measure: Measure, parts: Sequence[Part]) -> Classes:
     sample = every[steady if steady.sum() > finite.sum() / 2 else finite]
     colours: tuple[str, ...] = _DIVERGING
     if measure.log:
-        steps = np.exp(_nearest(np.log(_RATIO_STEPS), np.abs(np.log(sample[sample > 0])))).round(9)
+        steps = np.exp(_finest(np.log(_RATIO_STEPS), np.abs(np.log(sample[sample > 0])))).round(9)
         breaks = np.concatenate([1 / steps[::-1], steps])
         texts = [f"{one:.2f}" for one in breaks]
     elif measure.null is not None:
-        steps = _nearest(np.array(_PERCENT_STEPS), np.abs(sample))
+        steps = _finest(np.array(_PERCENT_STEPS), np.abs(sample))
         breaks = np.concatenate([-steps[::-1], steps])
         texts = [f"{one:+g}".replace("-", "−") for one in breaks]
     else:
@@ -91,10 +92,10 @@ def verdict_classes(parts: Sequence[Part]) -> Classes:
     return Classes("Verdict", (*labels, "Clearly higher"), colours, found)
 
 
-def _nearest(ladders: Floats, sizes: Floats) -> Floats:
-    """The steps whose last is nearest to the size that one area in twenty-five exceeds."""
-    far = max(np.quantile(sizes, 0.96), 1e-9) if len(sizes) else ladders[3, -1]
-    return ladders[np.argmin(np.abs(np.log(ladders[:, -1] / far)))]
+def _finest(ladders: Floats, sizes: Floats) -> Floats:
+    """The finest steps that leave few areas in the two open classes."""
+    far = np.quantile(sizes, 1 - _OPEN_SHARE) if len(sizes) else ladders[3, -1]
+    return ladders[min(np.searchsorted(ladders[:, -1], far), len(ladders) - 1)]
 
 
 def _quantiles(sample: Floats) -> tuple[Floats, list[str]]:

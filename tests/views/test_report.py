@@ -1,5 +1,6 @@
 """What the report says, read from its file, and the summary in a notebook."""
 
+import contextlib
 import html
 import json
 import re
@@ -28,6 +29,7 @@ from views.samples import (
 
 import spatialrr
 from spatialrr._cli.main import main
+from spatialrr._options.figures import FIGURES
 from spatialrr._views.report import report_html
 from spatialrr._views.report.command import _quoted
 from spatialrr._views.report.findings import Teller
@@ -168,6 +170,28 @@ def test_nothing_hidden_is_in_the_file():
     assert pages[0] == pages[1]
     data = embedded(pages[0])
     assert data["pool"][data["strata"][0]["cells"]["cases"]] == [None, None, 40, 70, 90]
+
+
+@pytest.mark.parametrize(
+    ("change", "keywords", "lead"),
+    [
+        (lambda c: c.assign(cases=0), {}, "No area can be given a verdict"),
+        (lambda c: c.assign(cases=50, population=1e4), {}, "In none of 6 areas"),
+        (lambda c: c[c["area"] == "00000"], {}, "is 1.00, with no interval"),
+        (
+            lambda c: c[(c["year"] == 2002) | (c["area"] > "00002")],
+            {"by": "year", "show": "area=00001"},
+            "nothing to report",
+        ),
+    ],
+    ids=["no cases", "all equal", "one area", "an empty stratum"],
+)
+def test_bare_results_get_a_report_and_figures_or_a_reason(change, keywords, lead):
+    result = spatialrr.rate_ratios(change(simulated(grid(6), 2)), grid(6), **keywords)
+    assert lead in text_of(report_html(result), "findings")
+    for kind in FIGURES["ratios"]:
+        with contextlib.suppress(spatialrr.InputError):
+            assert result.plot(kind).figure.axes
 
 
 def test_areas_left_out_by_show_are_not_in_the_file():

@@ -97,6 +97,10 @@ def _chosen(result: Result, kind: str | None) -> str:
         )
     if kind in _OF_MAPS and not mappable:
         others = ", ".join(one for one in kinds if one not in _OF_MAPS)
-        cause = "Give a layer with --shapes" if run.areas.layer is None else "Run it by area"
+        cause = "Give a layer with --shapes"
+        if result._parts[0].rows is None:
+            cause = "Add --each-area"
+        elif run.areas.layer is not None and run.areas.layer.crs is None:
+            cause = "Give the layer's CRS with --crs"
         raise InputError(f'"{kind}" needs areas with shapes. {cause}, or choose from {others}.')
     return kind

@@ -117,6 +117,12 @@ class Canvas:
     ) -> None:
         if ax is not None and not hasattr(ax, "transData"):
             raise InputError(f"ax= is a {type(ax).__name__}. Give one matplotlib Axes.")
+        if shown and ax is None:
+            from matplotlib import pyplot
+
+            # This loads the backend. A notebook's sets rcParams as it loads, and would lose them
+            # if that came inside `house_style`: no later figure would show.
+            pyplot.draw_if_interactive()
         self.kind = kind
         self.axes: list[Any] = []
         self.small = small  # for the report, which has its own headings and a narrow column

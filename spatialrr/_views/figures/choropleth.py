@@ -96,7 +96,7 @@ def _draw(
         canvas.figure.set_figheight(max(canvas.figure.get_figheight(), 3.3))
     inches = axes[0].bbox.width / canvas.figure.dpi
     # Lines thin out as the areas shrink on the page.
-    weight = float(np.clip(inches / np.sqrt(sheet.drawn.sum()) * 1.9, 0.03, 1.2))
+    weight = float(np.clip(inches / np.sqrt(sheet.drawn.sum()) * 1.9, 0.03, 1.0))
     lacking = False
     for place, (ax, part) in enumerate(zip(axes, parts, strict=True)):
         found = by_area(sheet, part, classes.of_parts[place], -1)

@@ -76,7 +76,7 @@ def draw(result: Result, canvas: Canvas) -> None:
             for curve in limits(level, *across):
                 ax.plot(*curve, color=FAINT, linewidth=0.9, linestyle=dashes, zorder=3)
         ratio, verdict = words.numbers(part, "ratio"), words.verdicts(part)
-        size = np.clip(220 / np.sqrt(len(x)), 3, 30) * (1 if alone else 0.45)
+        size = np.clip(220 / np.sqrt(len(x) + 1), 3, 30) * (1 if alone else 0.45)
         for word in ("unclear", "lower", "higher"):
             on = np.isfinite(x) & (verdict == word)
             ax.scatter(

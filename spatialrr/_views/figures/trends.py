@@ -11,7 +11,6 @@ from spatialrr._arrays import Ints
 from spatialrr._errors import InputError
 from spatialrr._views import axis
 from spatialrr._views import measure as words
-from spatialrr._views.colours import FAINT
 from spatialrr._views.figures import marks
 from spatialrr._views.figures.canvas import MOST_PANELS, Canvas
 
@@ -54,6 +53,7 @@ def draw(result: Result, canvas: Canvas) -> None:
     if alone and part.rows is not None:
         name = words.row_labels(run, part)[row]
         own = name if own.startswith("each area") or own == "all" else f"{name}: {own}"
+    own = "all" if own == "each area" and len(run.areas.ids) == 1 else own
     handles = [marks.key(words.shortened(own, 38), _OWN, linestyle="-", markersize=4)]
     if compared:
         style = {"linestyle": "--", "markersize": 4, "markerfacecolor": "white"}
@@ -104,6 +104,6 @@ def _panel(ax: Any, part: Part, row: int, alone: bool) -> bool:
     ax.xaxis.set_major_formatter(lambda year, _: f"{year:g}")
     apc, lo, hi = (words.numbers(part, name)[row] for name in ("apc", "apc_lo", "apc_hi"))
     text = "No trend" if np.isnan(apc) else f"APC {apc:+.1f} ({lo:+.1f} to {hi:+.1f})"
-    where = {"transform": ax.transAxes, "va": "top", "size": 8 if alone else 7, "color": FAINT}
+    where = {"transform": ax.transAxes, "va": "top", "size": 8 if alone else 7, "color": _OWN}
     ax.text(0.03, 0.985, text.replace("-", "−"), bbox={"fc": "white", "lw": 0, "pad": 0.5}, **where)
     return bool(np.isfinite(ref_rates).any())

@@ -35,7 +35,9 @@ def draw(result: Result, canvas: Canvas) -> None:
     fitted = [part for part in parts if part.fit is not None and part.fit.variogram is not None]
     if not fitted:
         fit = parts[0].fit
-        why = fit.reason if fit else f"--method {run.settings.get('method')} uses none"
+        method = run.settings.get("method")
+        user = "this run" if method == "spatial" else f"--method {method}"
+        why = fit.reason if fit else f"{user} uses none"
         raise InputError(f"This result has no variogram to draw: {why}.")
     # A bin of few pairs would say something of a hidden area's ratio.
     private = bool(run.settings.get("hide_below"))

@@ -128,6 +128,9 @@ class Teller:
         if part.rows is not None and not several:
             name = words.row_labels(self.run, part)[0]
             first = name if first in ("all", "each area") else f"{name} ({first})"
+        elif first == "each area" and len(self.run.areas.ids) == 1:
+            first = "all"
+        second = "all the data" if second == "all" else second
         if several:
             what = "trend in the " * trend + what + f" for {first}" * (first != "each area")
             found = self._verdicts(part, what, second)
@@ -190,13 +193,17 @@ class Teller:
         if none == len(verdict):
             return Findings("No area can be given a verdict: the notes in the table say why.")
         total = counted(len(verdict) - none, "area") + " with a verdict" * bool(none)
+        other = other.replace("its parent", "the parent", 1) if other.startswith("its ") else other
         up, down = (f"{count:,}" if count else "none" for count in (higher, lower))
         found = Findings(
             f"The {what} is clearly higher than that of {other} in {up} of {total}, and clearly "
             f"lower in {down}."
         )
-        if other.startswith("its "):
-            found.lead = found.lead.replace(other, "the parent region")
+        if not higher + lower:
+            found.lead = (
+                f"In none of {total} is the {what} clearly different from that of {other}. That "
+                "does not show that they are the same: the intervals say what could be missed."
+            )
         if unclear and higher + lower:
             found.lead += f" For the other {unclear:,}, the data cannot tell."
         for word, sign, count in (("higher", 1, higher), ("lower", -1, lower)):

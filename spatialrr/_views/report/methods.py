@@ -32,7 +32,8 @@ SOURCES = {
     "to comparing trends in age-adjusted cancer rates across overlapping regions. Journal of Data "
     "Science 2011; 8: 631–644.",
     "zhu": "Zhu L, Pickle LW, Pearson JB. Confidence intervals for rate ratios between geographic "
-    "units. International Journal of Health Geographics 2016; 15: 44.",
+    "units. International Journal of Health Geographics 2016; 15: 44. "
+    "doi:10.1186/s12942-016-0073-5.",
 }
 _RATE_INTERVALS = {
     "tiwari": "modified gamma intervals{clegg}",

@@ -69,7 +69,7 @@ class PlotView {
     }
     if (measure.null !== null) nodes.push(rule(measure.null, "#1d232a"));
     for (const rank of named ? ranks : []) {
-      const label = clipped(areaLabel(rows.area[this.order[rank]]), Math.floor(this.step / 7.5));
+      const label = clipped(areaLabel(rows.area[this.order[rank]]), Math.floor(this.step / 8.5));
       nodes.push(make("svg:text", { x: this.x(rank), y: this.height - 6, "text-anchor": "middle" }, label));
     }
     this.paint.replaceChildren(...nodes);
