@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import TypeVar
@@ -9,6 +10,7 @@ from typing import TypeVar
 from spatialrr._running.cluster import on_cluster
 from spatialrr._running.local import on_cores
 from spatialrr._running.progress import progress
+from spatialrr._stats.pairs.threads import allowed, cores
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -29,7 +31,8 @@ def run_all(
     share of the cores, and show no progress of their own unless it is the only task.
     """
     if scheduler is None and len(tasks) <= 1:
-        return [function(task) for task in tasks]
+        with allowed(cores(jobs), threading.Event()):
+            return [function(task) for task in tasks]
     if scheduler is None:
         batches = on_cores(function, tasks, jobs)
     else:

@@ -14,7 +14,7 @@ from spatialrr import InputError
 from spatialrr._running import cluster as remote
 from spatialrr._running import local
 from spatialrr._running.engine import run_all
-from spatialrr._stats.pairs.threads import cores, spread
+from spatialrr._stats.pairs.threads import cores, elementwise, spread
 
 
 def run(function, tasks, jobs=2, scheduler=None):
@@ -40,6 +40,15 @@ def test_results_come_in_order(count, jobs):
 def test_tasks_run_side_by_side_and_share_out_the_cores():
     both = threading.Barrier(2, timeout=30)
     assert run(lambda _: (both.wait(), cores(None))[1], range(2), jobs=6) == [3, 3]
+
+
+def test_a_lone_task_keeps_to_its_jobs():
+    assert run(lambda _: cores(None), [0], jobs=5) == [5]
+
+
+def test_a_ufunc_on_threads_gives_the_same_array():
+    a, b = np.random.default_rng(0).random((301, 1)), np.arange(107.0)
+    np.testing.assert_array_equal(elementwise(np.hypot, a, b), np.hypot(a, b))
 
 
 def test_an_error_comes_through_and_stops_the_other_tasks():
@@ -124,6 +133,12 @@ def test_a_worker_killed_mid_run_loses_nothing(cluster, tmp_path):
     assert (tmp_path / "died").exists()
 
 
+def test_a_task_that_kills_every_worker_is_a_clear_error(cluster, monkeypatch):
+    monkeypatch.setattr(cluster.scheduler, "allowed_failures", 0)
+    with pytest.raises(InputError, match="--memory-limit"):
+        run(os._exit, [1], scheduler=cluster.scheduler_address)
+
+
 def test_workers_of_another_version_are_refused(cluster, monkeypatch):
     monkeypatch.setattr(remote, "__version__", "99")
     with pytest.raises(InputError, match="Install spatialrr 99 on every worker"):
@@ -155,6 +170,13 @@ def bare_scheduler():
 def test_a_scheduler_without_workers(bare_scheduler, monkeypatch):
     monkeypatch.setattr(remote, "CONNECT_S", 1)
     with pytest.raises(InputError, match=r"has no workers\. Start some with: dask worker tcp"):
+        run(abs, [1], scheduler=bare_scheduler.scheduler_address)
+
+
+def test_losing_every_worker_mid_run(bare_scheduler, monkeypatch):
+    monkeypatch.setattr(remote, "_check_workers", lambda *_: None)
+    monkeypatch.setattr(remote, "WITHOUT_WORKERS_S", 0.1)
+    with pytest.raises(InputError, match="has no workers"):
         run(abs, [1], scheduler=bare_scheduler.scheduler_address)
 
 

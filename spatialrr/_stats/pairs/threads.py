@@ -12,10 +12,15 @@ from contextvars import ContextVar
 from itertools import chain, islice
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
+
+from spatialrr._arrays import Floats
 
 Slice = TypeVar("Slice")
 Result = TypeVar("Result")
+
+_ELEMENTS = 8000
 
 _allowance: ContextVar[tuple[int, threading.Event] | None] = ContextVar("allowance", default=None)
 
@@ -98,3 +103,13 @@ def spread(
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def elementwise(function: np.ufunc, *arguments: Floats | float) -> Floats:
+    """A costly ufunc, such as a quantile, over long arrays on several threads."""
+    whole = np.broadcast(*arguments)
+    if whole.size < 3 * _ELEMENTS:
+        return function(*arguments)
+    flat = [np.broadcast_to(one, whole.shape).ravel() for one in arguments]
+    parts = ([one[k : k + _ELEMENTS] for one in flat] for k in range(0, whole.size, _ELEMENTS))
+    return np.concatenate([*spread(lambda part: function(*part), parts, None)]).reshape(whole.shape)

@@ -9,6 +9,7 @@ from spatialrr._stats.pairs.compiled.jit import inner
 from spatialrr._stats.pairs.compiled.lanes import (
     WIDE,
     Pointer,
+    Vector,
     below,
     fill_wide,
     fma,
@@ -48,6 +49,11 @@ def padded(points: Floats) -> Floats:
 
 
 @inner
+def _squared(x: Vector, y: Vector, z: Vector) -> Vector:
+    return fma(x, x, fma(y, y, z * z))
+
+
+@inner
 def lag_tile(
     x: Pointer, stride: int, i: int, rows: int, j: int, columns: int, arcs: bool, tile: Pointer
 ) -> None:
@@ -57,8 +63,7 @@ def lag_tile(
         xs, ys = load_wide(x, j + c), load_wide(x, stride + j + c)
         zs = load_wide(x, 2 * stride + j + c)
         for r in range(rows):
-            dx, dy, dz = xs - x[i + r], ys - x[stride + i + r], zs - x[2 * stride + i + r]
-            squared = fma(dx, dx, fma(dy, dy, dz * dz))
+            squared = _squared(xs - x[i + r], ys - x[stride + i + r], zs - x[2 * stride + i + r])
             largest = below(largest, squared, squared, largest)
             lag = sqrt(squared)
             store(tile, r * TILE + c, lag * _near_ratio(squared) if arcs else lag)
@@ -68,10 +73,9 @@ def lag_tile(
         xs, ys = load_wide(x, j + c), load_wide(x, stride + j + c)
         zs = load_wide(x, 2 * stride + j + c)
         for r in range(rows):
-            dx, dy, dz = xs - x[i + r], ys - x[stride + i + r], zs - x[2 * stride + i + r]
-            squared = fma(dx, dx, fma(dy, dy, dz * dz))
-            dx, dy, dz = xs + x[i + r], ys + x[stride + i + r], zs + x[2 * stride + i + r]
-            opposite = fma(dx, dx, fma(dy, dy, dz * dz))
+            px, py, pz = x[i + r], x[stride + i + r], x[2 * stride + i + r]
+            squared = _squared(xs - px, ys - py, zs - pz)
+            opposite = _squared(xs + px, ys + py, zs + pz)
             shorter = below(squared, opposite, squared, opposite)
             arc = sqrt(shorter) * _quadrant_ratio(shorter)
             store(tile, r * TILE + c, below(squared, opposite, arc, np.pi - arc))
