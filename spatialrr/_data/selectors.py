@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,11 +69,9 @@ class Selector:
         return named != self.drops
 
 
-def _find(item: str, spellings: Iterable[Texts], alone: bool) -> Bools | None:
-    tests = (
-        [_same] if not alone and not re.search(r"\d\s*[^\d\s,]|[^\W\d]", item) else [_same, _alike]
-    )
-    for test in [*tests, _pattern] if alone else tests:
+def _find(item: str, spellings: Sequence[Texts], alone: bool) -> Bools | None:
+    """`alone` says that the item holds no comma, and so may be a span or a prefix."""
+    for test in (_same, _alike, _pattern)[: 2 + alone]:
         for labels in spellings:
             if (found := test(item, labels)).any():
                 return found

@@ -114,7 +114,8 @@ def _read_large(data: bytes, head: str, separator: str, name: str) -> RawTable |
     if body is None and pa.int64() in types.values():
         body = _arrow(text, separator, dict.fromkeys(names, pa.string()))
     # A quoted line break would put the line numbers out.
-    if body is None or (b'"' in data and len(body) != data.count(b"\n", start, stop - 1) + 1):
+    quoted = data.find(b'"', start, stop) >= 0
+    if body is None or (quoted and len(body) != data.count(b"\n", start, stop - 1) + 1):
         return None
     table = RawTable(name, dict(zip(names, body.columns, strict=True)), starts[at + 1], "line")
     return grid.finish(table, first[:at], last[len(last) - notes :])
@@ -131,7 +132,7 @@ def _arrow(text: pa.Buffer, separator: str, types: dict[str, pa.DataType]) -> pa
     try:
         return pyarrow.csv.read_csv(
             text,
-            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**21),
+            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**20),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], check_utf8=False),
         )
