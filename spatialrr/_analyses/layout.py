@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from spatialrr._analyses.empty_rows import empty_rows
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._study.study import Areas
 
@@ -16,27 +17,63 @@ if TYPE_CHECKING:
     from spatialrr._analyses.result import Part
 
 
-def assemble(areas: Areas, parts: Sequence[Part]) -> pd.DataFrame:
+class _Block(NamedTuple):
+    """Some rows of the table."""
+
+    key: dict[str, str]
+    table: pd.DataFrame
+    shapes: Ints | None  # rows of the areas' layer, followed by the shapes without counts
+    hidden: Bools | None = None
+
+
+def assemble(areas: Areas, parts: Sequence[Part], whole_run: bool) -> pd.DataFrame:
     """The keys first, then our columns, then the layer's attributes and shapes."""
-    table = pd.concat([part.table for part in parts], ignore_index=True)
+    blocks = list(_blocks(areas, parts, whole_run))
+    table = pd.concat([block.table for block in blocks], ignore_index=True)
     taken = {name.lower() for name in table.columns} | {"geometry"}
-    lengths = [len(part.table) for part in parts]
+    lengths = [len(block.table) for block in blocks]
     keys = list(parts[0].key)
     for place, (column, name) in enumerate(zip(keys, _free_names(keys, taken), strict=True)):
-        values = np.array([part.key[column] for part in parts], dtype=object)
+        values = np.array([block.key.get(column) for block in blocks], dtype=object)
         table.insert(place, name, np.repeat(values, lengths))
-    rows = [part.rows for part in parts if part.rows is not None]
-    if areas.layer is None or len(rows) < len(parts):
+    rows = [block.shapes for block in blocks if block.shapes is not None]
+    if areas.layer is None or len(rows) < len(blocks):
         return table
     import geopandas
 
-    layer = areas.layer.iloc[np.concatenate(rows)].reset_index(drop=True)
+    layer = areas.layer if areas.no_counts is None else pd.concat([areas.layer, areas.no_counts])
+    layer = layer.iloc[np.concatenate(rows)].reset_index(drop=True)
     attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
     attributes.columns = pd.Index(_free_names(attributes.columns, taken))
-    hidden = [np.zeros(len(p.table), bool) if p.hidden is None else p.hidden for p in parts]
+    hidden = [np.zeros(len(b.table), bool) if b.hidden is None else b.hidden for b in blocks]
     attributes = _without_numbers(attributes, np.concatenate(hidden), table["area"])
     whole = pd.concat([table, attributes], axis=1)
     return geopandas.GeoDataFrame(whole, geometry=layer.geometry.array)
+
+
+def _blocks(areas: Areas, parts: Sequence[Part], whole_run: bool) -> Iterator[_Block]:
+    """Each stratum's results, and after them its empty rows."""
+
+    def bare_shapes(key: dict[str, str]) -> Iterator[_Block]:
+        if areas.no_counts is not None:
+            ids = areas.no_counts.index.to_numpy()
+            rows = empty_rows(
+                parts[0].table, ids, "no counts: the table has no rows for this shape"
+            )
+            yield _Block(key, rows, len(areas.ids) + np.arange(len(ids)))
+
+    for part in parts:
+        yield _Block(part.key, part.table, part.rows, part.hidden)
+        if part.lacking is not None and len(part.lacking):
+            parents = np.array(areas.parent_names, dtype=object)[areas.parent_of[part.lacking]]
+            note = "no counts: the table has no rows for this area in this stratum"
+            rows = empty_rows(part.table, areas.ids[part.lacking], note, parents)
+            yield _Block(part.key, rows, part.lacking)
+        if part.with_bare_shapes:
+            yield from bare_shapes(part.key)
+    first = parts[0]
+    if whole_run and first.lacking is not None and not first.with_bare_shapes and areas.shown.all():
+        yield from bare_shapes({})
 
 
 def _free_names(names: Iterable[Any], taken: set[str]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spatialrr._analyses.empty_rows import mark_gaps
 from spatialrr._analyses.entry import takes
 from spatialrr._analyses.layout import add_note
 from spatialrr._analyses.pooling import bounds_of, expected_cases, parent_facts, pool, rate_columns
@@ -38,6 +39,7 @@ def adjusted_rates(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
     study = load_study(counts, shapes, options, need_area=False)
     factors = dispersions(study, options, counts, shapes)
     parts = [_stratum(study, *each, options) for each in zip(study.strata, factors, strict=True)]
+    mark_gaps(study.areas, parts)
     return Result(Run.of("rates", counts, shapes, options, study), parts)
 
 

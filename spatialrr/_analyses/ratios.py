@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from spatialrr._analyses.empty_rows import mark_gaps
 from spatialrr._analyses.entry import takes
 from spatialrr._analyses.model import field_of, given_variogram, recipe_of
 from spatialrr._analyses.pooling import places_of, pool, refuse_bare_rates
 from spatialrr._analyses.ratio_table import Task, ratio_part
 from spatialrr._analyses.replicates import Looks, dispersions
 from spatialrr._analyses.result import Result, Run
+from spatialrr._data.phrases import quote
 from spatialrr._errors import InputError
 from spatialrr._options.ratios import RatioMethodOptions, RatiosOptions
 from spatialrr._running.engine import run_all
@@ -85,6 +87,7 @@ def rate_ratios(counts: Any, shapes: Any = None, **keywords: Any) -> RatiosResul
     parts = run_all(job, tasks, jobs=options.jobs, scheduler=options.scheduler, label="strata")
     for part, task in zip(parts, tasks, strict=True):
         part.detail = replace(task, blocks=None)
+    mark_gaps(study.areas, parts)
     return RatiosResult(Run.of("ratios", counts, shapes, options, study), parts)
 
 
@@ -102,6 +105,12 @@ def prepare(
         counts = study.counts(stratum.groups)
         refuse_bare_rates(counts, command)
         tasks.append(Task(stratum.key, counts, dispersion))
+    if len(study.areas.ids) == 1 and tasks[0].counts.reference is None:
+        raise InputError(
+            f"{study.source} has a single area, {quote(study.areas.ids[0])}, which is then its own "
+            "parent. Give all the areas of the region and pick this one with --show, or give the "
+            "region's counts with --reference. For its rate alone, use `rates`."
+        )
     if places is None or options.method != "spatial":
         return tasks
     looks = Looks(study)

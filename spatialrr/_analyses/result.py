@@ -67,6 +67,8 @@ class Part:
     warnings: list[str] = field(default_factory=list)
     fit: Fit | None = None
     hidden: Bools | None = None  # the rows that --hide-below blanked
+    lacking: Ints | None = None  # areas that get an empty row, where the command gives those
+    with_bare_shapes: bool = False  # so do the layer's shapes that have no counts
     detail: Any = None  # what the command's own methods and figures need
 
     @property
@@ -91,7 +93,7 @@ class Result:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return assemble(self._run.areas, self._parts)
+        return assemble(self._run.areas, self._parts, not self._is_stratum)
 
     @property
     def variogram(self) -> Variogram | None:

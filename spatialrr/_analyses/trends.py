@@ -14,6 +14,7 @@ from spatialrr._analyses.compare_sides import (
     selectors_of,
     sides_of,
 )
+from spatialrr._analyses.empty_rows import mark_gaps
 from spatialrr._analyses.entry import takes
 from spatialrr._analyses.result import Result, Run
 from spatialrr._analyses.trend_series import Yearly, gather_years
@@ -77,6 +78,8 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
         if same.all():
             raise identical_sides(study, sides)
     run = Run.of("trends", counts, shapes, options, study)
+    if not options.a:
+        mark_gaps(study.areas, parts)
     return Result(replace(run, warnings=tuple(cautions)), parts)
 
 

@@ -82,7 +82,8 @@ def test_options_that_compare_cannot_honour_are_refused(options, message):
         ({"a": "year=2000..2003", "b": "year=2004"}, "--b has 1 year"),
         ({"by": "year"}, "keep them out of --by"),
         ({"table": simulated()}, "no column of years"),
-        ({"table": simulated(year=["2000", "2001", "2002", "Unknown"])}, "not years"),
+        ({"table": simulated(year=["2000", "2001", "2002", "later"])}, "not years"),
+        ({"table": simulated(year=["2000", "2001", "2002", "Unknown"])}, "the year is missing"),
     ],
 )
 def test_too_few_years(options, message):

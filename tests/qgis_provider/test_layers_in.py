@@ -19,7 +19,7 @@ def test_shapes_that_are_left_out_leave_the_parent(qgis, roads, same, way):
     shapes = {"selected": "states"} if way == "selection" else "states"
     outcome = qgis.run("ratios", COUNTS=roads["COUNTS"], SHAPES=shapes)
     counts = pd.read_csv(roads["COUNTS"], dtype={"fips": str})
-    expected = spatialrr.rate_ratios(counts[counts["fips"] < "40"], roads["SHAPES"])
+    expected = spatialrr.rate_ratios(counts, roads["SHAPES"], where="fips=01..39")
     same(outcome["rows"], expected.table)
     assert "“states”" in outcome["warnings"][0] and "parent" in outcome["warnings"][0]
     assert len(outcome["warnings"]) == 1 + len(expected.warnings)

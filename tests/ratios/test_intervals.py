@@ -117,7 +117,11 @@ def test_an_area_without_cases_has_limits_but_no_variance():
 
 
 def test_no_verdict_without_something_to_compare_with():
-    alone = crude([30], [3000]).iloc[0]
+    with pytest.raises(spatialrr.InputError, match=r"single area.*--reference"):
+        crude([30], [3000])
+    counts = pd.DataFrame({"area": ["a1", "b1", "b2"], "cases": [30, 4, 9], "population": 3000})
+    options = {"crude": True, "method": "overlap", "parent_prefix": 1}
+    alone = spatialrr.rate_ratios(counts, **options).table.iloc[0]
     assert alone.ratio == 1
     assert pd.isna(alone.verdict)
     assert "whole of its parent" in alone.note

@@ -44,5 +44,5 @@ def test_the_states_give_the_papers_table_1(shared):
         for range_km, printed in row.items():
             model = spatialrr.Variogram(1 - strength, strength, range_km)
             table = spatialrr.rate_ratios(counts, states, variogram=model, interval="normal").table
-            assert len(table) == 51
+            assert table["reduction"].count() == 51
             assert np.mean(table["reduction"]) == pytest.approx(printed, rel=0.05)

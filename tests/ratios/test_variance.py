@@ -88,7 +88,7 @@ def test_each_parent_is_a_study_of_its_own():
     m = together.matrices()
     assert_allclose(together.covariance(), (m.A @ m.var_r @ m.A.T).toarray() * 1e10, rtol=1e-10)
     for name, rows in together.table.groupby("parent"):
-        alone = spatialrr.rate_ratios(counts[counts.region == name], world.shapes, **options).table
+        alone = spatialrr.rate_ratios(counts, world.shapes, where=f"region={name}", **options).table
         columns = ["ref_rate", "ratio", "ratio_lo", "ratio_hi", "p_value", *PARTS]
         assert_allclose(rows[columns], alone[columns], rtol=1e-10)
 
