@@ -43,7 +43,10 @@ def run(report: Report) -> None:
         add("epitools, `ageadjust.direct` on arrays", peer.seconds, peer.value.reshape(n, 3))
         ratio = peer.seconds / mine
         report.target(
-            f"rates with intervals, {n:,} areas", "3 × epitools", f"{figure(ratio)} ×", ratio >= 3
+            f"rates with intervals, {n:,} areas, on arrays",
+            "3 × epitools",
+            f"{figure(ratio)} ×",
+            ratio >= 3,
         )
     except MissingPeer as reason:
         rows.append(["epitools", reason, "", ""])

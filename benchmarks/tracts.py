@@ -18,7 +18,7 @@ PEOPLE = 4000
 # People an area, and the spread of the true log risk.
 WORLDS = {
     "tracts": (PEOPLE, 0.15),
-    "no spatial pattern": (PEOPLE, 0.0),
+    "a faint spatial pattern": (PEOPLE, 0.03),
     "two cases an area": (500, 0.3),
     "almost no noise (strength 1)": (1_000_000, 0.3),
 }
@@ -65,6 +65,10 @@ def run(report: Report) -> None:
     speedup = both[0] / both[1]
     work = f"bins and `K b`, {n:,} areas, near-linear"
     report.target(work, "5 × exact", f"{figure(speedup)} ×", speedup >= 5)
+    speedup = whole[0].seconds / whole[1].seconds
+    report.target(
+        "the whole near-linear command", "5 × exact", f"{figure(speedup)} ×", speedup >= 5
+    )
     _accuracy(report, n)
 
 
@@ -83,7 +87,7 @@ def _accuracy(report: Report, n: int) -> None:
         error = float(np.abs(near.table["v_total"] / exact.table["v_total"] - 1).max())
         said, worst = near.summary["strata"][0]["accuracy"], max(worst, error)
         errors = (said["bins_error"], said["product_error"], error)
-        rows.append([name, *(f"{one:.0e}" if one else "exact" for one in errors)])
+        rows.append([name, *(f"{one:.0e}" if one else "0" for one in errors)])
     header = ["simulated map", "bins' error, reported", "`K b`'s, reported", "worst `v_total`"]
     report.table("accuracy", header, rows)
     report.target("its `v_total`, in the worst area", "within 0.1%", f"{worst:.3%}", worst <= 1e-3)

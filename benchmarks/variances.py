@@ -16,6 +16,11 @@ from spatialrr._stats.scenarios import Scenarios
 from spatialrr._stats.spatial import Places
 
 MODEL = Variogram(0.3, 0.7, 400)
+NAMES = {
+    "compiled": "spatialrr, with the kernels forced",
+    "sparse": "sparse `A Var(r) A′`",
+    "dense": "dense NumPy",
+}
 
 
 def _inputs(n: int) -> tuple[Parents, np.ndarray, Places]:
@@ -25,14 +30,19 @@ def _inputs(n: int) -> tuple[Parents, np.ndarray, Places]:
     return parents, nation.cases.astype(float), Places(nation.lonlat)
 
 
-def ours(n: int) -> tuple[float, Any]:
+def ours(n: int, effort: pairs.Effort | None = None) -> tuple[float, Any]:
     parents, cases, places = _inputs(n)
+    places = Places(places.lonlat, None, effort or pairs.Effort())
 
     def work() -> np.ndarray:
         found = Scenarios.of(parents, cases, None).with_spatial(places, MODEL)
         return found.middle.v_total("spatial")
 
     return best_of(work)
+
+
+def compiled(n: int) -> tuple[float, Any]:
+    return ours(n, pairs.Effort(path="compiled"))
 
 
 def sparse(n: int) -> tuple[float, Any]:
@@ -67,7 +77,7 @@ def dense(n: int) -> tuple[float, Any]:
 def run(report: Report) -> None:
     rows = []
     small, large = report.size(500, 200), report.size(3143, 1000)
-    for n, others in [(small, [sparse, dense]), (large, [dense])]:
+    for n, others in [(small, [compiled, sparse, dense]), (large, [dense])]:
         mine = isolated(ours, n)
         rows.append(
             [f"{n:,}", "spatialrr", duration(mine.seconds), "1.0", memory(mine.megabytes), ""]
@@ -76,7 +86,7 @@ def run(report: Report) -> None:
             found = isolated(other, n)
             difference = agree(f"variances, {other.__name__}", mine.value, found.value, 1e-10)
             ratio = found.seconds / mine.seconds
-            name = "sparse `A Var(r) A′`" if other is sparse else "dense NumPy"
+            name = NAMES[other.__name__]
             cells = duration(found.seconds), figure(ratio), memory(found.megabytes)
             rows.append([f"{n:,}", name, *cells, f"{difference:.0e}"])
             if other is sparse:

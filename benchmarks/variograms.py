@@ -99,7 +99,7 @@ def run(report: Report) -> None:
             cells = [duration(one.seconds), ratio, memory(one.megabytes), f"{difference:.0e}"]
             rows.append([f"{n:,}", name, *cells[:3], cells[3] * (one is not mine)])
         rows += missing
-        work, target = f"variogram of {n:,} areas, exact", "8 × the fastest peer"
+        work, target = f"variogram of {n:,} areas, exact, kernels loaded", "8 × the fastest peer"
         if ratios:
             fastest = min(ratios, key=ratios.__getitem__)
             report.target(

@@ -9,7 +9,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.pairs.distance import arcs_km
-from spatialrr._stats.pairs.tiles import Tile
+from spatialrr._stats.pairs.tiles import Tile, leave_out
 
 # On a regular grid many pairs sit on an edge, and rounding would decide their bin. Every edge is
 # lowered by this share of a bin, and every cone widened by this many radians, to settle it.
@@ -53,12 +53,11 @@ class Binning:
 
     def of_tile(self, points: Floats, tile: Tile) -> tuple[Floats, Ints]:
         """The pairs' distances and bins. A pair that does not count is in bin `count`."""
-        rows, columns, counted = tile
+        rows, columns, _ = tile
         a, b = points[:, rows, None], points[:, None, columns]
         distance = arcs_km(a, b)
         index = self.index(distance)
-        if counted is not None:
-            index[~counted] = self.count
+        leave_out(index, tile, self.count)
         if self.direction is not None:
             index[~self.in_cone(a, b)] = self.count
         return distance, index

@@ -6,7 +6,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.pairs.distance import RADIUS_KM, arcs_km, lags_km, on_sphere
-from spatialrr._stats.pairs.tiles import Grouping
+from spatialrr._stats.pairs.tiles import Grouping, leave_out
 
 _ROUNDS = 3
 _FEW_PAIRS = 10_000_000
@@ -58,9 +58,10 @@ def _among(points: Floats, labels: Ints, known_km: float) -> float:
     grouping = Grouping.of(labels, len(labels))
     if grouping.pairs <= _FEW_PAIRS:
         longest = 0.0
-        for rows, columns, counted in grouping.tiles():
-            lags = lags_km(points[:, rows], points[:, columns], chords=False)
-            longest = max(longest, lags.max(initial=0, where=True if counted is None else counted))
+        for tile in grouping.tiles():
+            lags = lags_km(points[:, tile[0]], points[:, tile[1]], chords=False)
+            leave_out(lags, tile, 0)
+            longest = max(longest, lags.max())
         return float(longest)
 
     from scipy.spatial import KDTree

@@ -14,7 +14,7 @@ from spatialrr._stats.pairs.distance import correlation_at, embed, lags_km
 from spatialrr._stats.pairs.effort import Effort, Meter
 from spatialrr._stats.pairs.paths import goes_compiled, goes_near_linear
 from spatialrr._stats.pairs.threads import one_blas_thread, spread
-from spatialrr._stats.pairs.tiles import Grouping, Tile
+from spatialrr._stats.pairs.tiles import Grouping, Tile, leave_out
 
 # Kernels that share one tile of distances. More would only push each other out of the cache.
 _KERNELS_A_PASS = 8
@@ -83,14 +83,13 @@ def _by_tiles(
     points = {chords: embed(lonlat, chords) for chords in {k.takes_chords for k in kernels}}
 
     def work_on(tile: Tile) -> tuple[slice, slice, Floats, Floats]:
-        rows, columns, counted = tile
+        rows, columns, _ = tile
         lags = {c: lags_km(p[:, rows], p[:, columns], c) for c, p in points.items()}
         across, down = np.empty(b[:, rows].shape), np.empty(b[:, columns].shape)
         for s, kernel in enumerate(kernels):
             if s == 0 or kernel != kernels[s - 1]:
                 part = correlation_at(lags[kernel.takes_chords], kernel)
-                if counted is not None:
-                    part *= counted
+                leave_out(part, tile, 0)
             np.matmul(part, b[s, columns], out=across[s])
             np.matmul(part.T, b[s, rows], out=down[s])
         return rows, columns, across, down

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialrr._arrays import Bools, Ints
+from spatialrr._arrays import Bools, Floats, Ints
 
-# Rows, columns, and which of their pairs count (None for all).
-Tile = tuple[slice, slice, Bools | None]
+# Rows, columns, and which pairs to leave out among as many of the first columns as that covers.
+Tile = tuple[slice, slice, Bools]
 
 # Larger tiles leave the cache, and their arrays come from the system anew each time.
 _ROWS = 64
 _COLUMNS = 512
+_UP_TO_DIAGONAL = np.tri(_ROWS, dtype=bool)
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,14 @@ class Grouping:
             last = int(ends[rows.stop - 1])
             for left in range(top, last, _COLUMNS):
                 columns = slice(left, min(left + _COLUMNS, last))
-                counted = None
-                if left < rows.stop or ends[top] < columns.stop:
+                if ends[top] < columns.stop:
                     j = np.arange(left, columns.stop)
-                    counted = (j > np.arange(top, rows.stop)[:, None]) & (j < ends[rows, None])
-                yield rows, columns, counted
+                    out = (j <= np.arange(top, rows.stop)[:, None]) | (j >= ends[rows, None])
+                else:
+                    out = _UP_TO_DIAGONAL[: rows.stop - top, : max(rows.stop - left, 0)]
+                yield rows, columns, out
+
+
+def leave_out(values: Floats | Ints, tile: Tile, filler: int) -> None:
+    """Sets the values of the tile's pairs that do not count."""
+    np.copyto(values[:, : tile[2].shape[1]], filler, where=tile[2])
