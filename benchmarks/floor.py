@@ -13,7 +13,7 @@ from spatialrr._stats.pairs.compiled.decays import exp2
 from spatialrr._stats.pairs.compiled.lanes import WIDE, fill_wide, fma, load_wide, start_of, total
 from spatialrr._stats.pairs.threads import spread
 
-_LAGS, _PASSES, _SLICES = 2048, 4000, 32
+_LAGS, _PASSES = 2048, 4000
 
 
 @numba.njit(nogil=True)
@@ -30,13 +30,12 @@ def _bare(lags: np.ndarray, b: np.ndarray, passes: int) -> float:
     return total(one + two + three)
 
 
-def seconds_a_pair() -> float:
-    """On all cores."""
+def seconds_a_pair(pairs: float) -> float:
+    """On all cores, over this many pairs."""
     rng = np.random.default_rng(0)
     lags, b = rng.uniform(0, 9, _LAGS), rng.random(38)
     if not np.isclose(_bare(lags, b, 1), np.exp2(-lags).sum() * b.sum(), rtol=1e-12):
         raise SystemExit("the floor's kernel leaves out some of its work")
-    seconds, _ = best_of(
-        lambda: list(spread(lambda _: _bare(lags, b, _PASSES), range(_SLICES), None))
-    )
-    return seconds / (_LAGS * _PASSES * _SLICES)
+    slices = range(max(round(pairs / (_LAGS * _PASSES)), 1))
+    seconds, _ = best_of(lambda: list(spread(lambda _: _bare(lags, b, _PASSES), slices, None)), 0)
+    return seconds / (_LAGS * _PASSES * len(slices))

@@ -41,13 +41,18 @@ def machine() -> str:
     return f"{hardware}; {platform.system()}.\n{', '.join(versions)}."
 
 
-def refresh(tables: dict[str, str]) -> None:
+def refresh(tables: dict[str, str], whole: bool) -> None:
     """Replaces what stands between <!-- NAME --> and <!-- end --> in the doc."""
+    text = DOC.read_text("utf-8")
+    if not whole:  # the other parts' targets stay
+        for row in tables.pop("targets", "").splitlines()[2:]:
+            work = re.escape(row[: row.index(" | ") + 3])
+            text = re.sub(f"(?m)^{work}.*$", lambda _, row=row: row, text, count=1)
     DOC.write_text(
         re.sub(
             r"(?s)(<!-- (\w+) -->\n).*?(<!-- end -->)",
             lambda m: f"{m[1]}\n{tables[m[2]]}\n\n{m[3]}" if m[2] in tables else m[0],
-            DOC.read_text("utf-8"),
+            text,
         ),
         "utf-8",
     )
@@ -57,12 +62,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)}")
     parser.add_argument("--quick", action="store_true", help="small sizes, to see that all runs")
-    parser.add_argument("--write", action="store_true", help="put a full run's tables in the doc")
+    parser.add_argument("--write", action="store_true", help="put the tables in the doc")
     chosen = parser.parse_args()
     if unknown := set(chosen.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
-    if chosen.write and (chosen.quick or chosen.parts):
-        parser.error("--write needs all the parts, at full size")
+    if chosen.write and chosen.quick:
+        parser.error("--write needs the full sizes")
 
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
@@ -76,7 +81,7 @@ def main() -> None:
     if report.targets:
         report.table("targets", ["work", "target", "measured", "met"], report.targets)
     if chosen.write:
-        refresh(report.tables)
+        refresh(report.tables, whole=not chosen.parts)
 
 
 if __name__ == "__main__":

@@ -56,8 +56,11 @@ def run(report: Report) -> None:
     rows.append(["its peak memory", *(memory(one.megabytes) for one in whole), ""])
     report.table("tracts", [f"{n:,} areas", "exact", "near-linear", "× as fast"], rows)
 
-    count, least = n * (n - 1) / 2, floor.seconds_a_pair()
-    ratio = times["`K b`"][0] / count / least
+    # A machine's speed drifts, so the two take turns, over the same number of pairs.
+    count, product = n * (n - 1) / 2, partial(steps["`K b`"], exact)
+    turns = [(floor.seconds_a_pair(count), best_of(product, 0)[0] / count) for _ in range(3)]
+    least, ours = np.min(turns, axis=0)
+    ratio = ours / least
     measured = f"{figure(ratio)} × the floor of {least * 1e9:.2f} ns a pair"
     report.target(f"`K b`, {n:,} areas, exact", "within 2 × the floor", measured, ratio <= 2)
     peak = whole[0].megabytes

@@ -100,6 +100,14 @@ def test_variances_keep_the_tolerance_where_their_parts_cancel(kernel, strength)
     np.testing.assert_allclose(variances(NEAR), exact, rtol=1e-4)
 
 
+def test_a_map_large_enough_to_be_sorted_keeps_its_rows_and_parents():
+    groups, b, kernels = np.arange(N) % 2, weights(1, N, 2), [Kernel("exponential", 3000)]
+    plain, compiled = (
+        correlate(MAPS["globe"], b, kernels, groups=groups, effort=Effort(path=p)) for p in PATHS
+    )
+    np.testing.assert_allclose(compiled.values, plain.values, rtol=1e-12)
+
+
 def test_near_linear_keeps_parents_apart():
     groups = np.minimum(np.random.default_rng(0).zipf(2, N), 300)
     b, kernels = weights(1, N, 2), [Kernel("exponential", 500)]

@@ -18,6 +18,7 @@ from spatialrr._stats.pairs.tiles import Grouping, Tile, leave_out
 
 # Kernels that share one tile of distances. More would only push each other out of the cache.
 _KERNELS_A_PASS = 8
+_WORTH_SORTING = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,19 @@ def correlate(
                 values, rows, truth, error = found
                 return Product(values, False, rows, truth, error)
         compiled = goes_compiled(effort, grouping.pairs, _gain_ns(kernels))
-        if groups is not None:
-            lonlat, b = lonlat[grouping.order], b[:, grouping.order]
+        order = None if groups is None else grouping.order
+        if compiled and grouping.pairs > _WORTH_SORTING:
+            from spatialrr._stats.pairs.tree import Tree
+
+            # A distant pair puts its whole tile on the slower arcsine. Sorted, few tiles do.
+            points = embed(lonlat[grouping.order], chords=False)
+            order = grouping.order[Tree(points, grouping.labels).grow(256).order]
+        if order is not None:
+            lonlat, b = lonlat[order], b[:, order]
         path = _compiled if compiled else _by_tiles
         values = path(lonlat, b, kernels, grouping, effort.jobs, meter)
-    if groups is not None:
-        values[:, grouping.order] = values.copy()
+    if order is not None:
+        values[:, order] = values.copy()
     return Product(values, True, np.arange(0), values[:, :0], 0.0)
 
 
