@@ -13,7 +13,7 @@ _SMALL_MEAN = 12.0
 def square_root(correlation: Floats) -> Floats:
     """`L` with `L L′` equal to the matrix, which may be singular, as with two areas on one spot."""
     try:
-        return np.linalg.cholesky(correlation + 1e-10 * np.eye(len(correlation)))
+        return np.linalg.cholesky(correlation + 1e-10 * np.eye(len(correlation))).astype(float)
     except np.linalg.LinAlgError:
         values, vectors = np.linalg.eigh(correlation)
         return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T

@@ -54,7 +54,8 @@ def rank_intervals(
     spread = np.sqrt(np.maximum(spread, 1e-9 * sd.min() ** 2))
     ahead = np.subtract.outer(np.sqrt(mean), np.sqrt(mean)) / spread
 
-    rank = 1.0 + areas - np.searchsorted(np.sort(rate.value), rate.value, side="right")
+    not_above = np.searchsorted(np.sort(rate.value), rate.value, side="right")
+    rank = (1 + areas - not_above).astype(float)
     limits = []
     for clear in _critical_values(sd, spread, correlation, level, random):
         limits.append(np.minimum(1 + (ahead < -clear[:, None]).sum(axis=1), rank))

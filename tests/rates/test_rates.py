@@ -9,7 +9,17 @@ from simulated_maps import AGES, STANDARD, WEIGHTS, simulated
 
 import spatialrr
 
-INTERVALS = "tiwari tiwari-mean fay-feuer normal beta loglog logit abc dobson".split()
+INTERVALS = [
+    "tiwari",
+    "tiwari-mean",
+    "fay-feuer",
+    "normal",
+    "beta",
+    "loglog",
+    "logit",
+    "abc",
+    "dobson",
+]
 D, N, W = np.array([1, 0, 7, 12]), np.array([9000, 4000, 900, 700]), WEIGHTS
 Z = stats.norm.ppf(0.975)
 
@@ -88,13 +98,25 @@ def test_pennsylvania_equals_the_peers(shared, race, name):
 def test_crude_and_indirect_columns_by_hand():
     world = simulated(5, people=3000)
     table = spatialrr.adjusted_rates(world.counts, per=1000).table
-    assert (
-        list(table)
-        == (
-            "area cases population rate rate_se rate_lo rate_hi crude crude_se crude_lo crude_hi "
-            "expected sir sir_lo sir_hi reliable note"
-        ).split()
-    )
+    assert list(table) == [
+        "area",
+        "cases",
+        "population",
+        "rate",
+        "rate_se",
+        "rate_lo",
+        "rate_hi",
+        "crude",
+        "crude_se",
+        "crude_lo",
+        "crude_hi",
+        "expected",
+        "sir",
+        "sir_lo",
+        "sir_hi",
+        "reliable",
+        "note",
+    ]
     d, n = world.cases.sum(axis=1), world.population.sum(axis=1)
     expected = world.population @ (world.cases.sum(axis=0) / world.population.sum(axis=0))
     limits = np.array([d, stats.chi2.ppf(0.025, 2 * d) / 2, stats.chi2.ppf(0.975, 2 * d + 2) / 2])

@@ -11,11 +11,32 @@ from simulated_maps import STANDARD, WEIGHTS, simulated
 
 import spatialrr
 
-COLUMNS = (
-    "area cases population rate rate_se rate_lo rate_hi ref_rate ratio ratio_lo ratio_hi p_value "
-    "q_value verdict v_indep v_overlap v_spatial v_total nonsp_lo nonsp_hi reduction fragile "
-    "reliable note"
-).split()
+COLUMNS = [
+    "area",
+    "cases",
+    "population",
+    "rate",
+    "rate_se",
+    "rate_lo",
+    "rate_hi",
+    "ref_rate",
+    "ratio",
+    "ratio_lo",
+    "ratio_hi",
+    "p_value",
+    "q_value",
+    "verdict",
+    "v_indep",
+    "v_overlap",
+    "v_spatial",
+    "v_total",
+    "nonsp_lo",
+    "nonsp_hi",
+    "reduction",
+    "fragile",
+    "reliable",
+    "note",
+]
 NUMBERS = ["rate", "ratio", "ratio_lo", "ratio_hi", "v_spatial", "v_total", "p_value"]
 
 

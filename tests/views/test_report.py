@@ -177,7 +177,11 @@ def test_nothing_hidden_is_in_the_file():
     [
         (lambda c: c.assign(cases=0), {}, "No area can be given a verdict"),
         (lambda c: c.assign(cases=50, population=1e4), {}, "In none of 6 areas"),
-        (lambda c: c, {"parent_prefix": 5, "show": "area=00000"}, "is 1.00, with no interval"),
+        (
+            lambda c: c.assign(zone=c["area"] == "00000"),
+            {"parent": "zone", "show": "area=00000"},
+            "is 1.00, with no interval",
+        ),
         (
             lambda c: c[(c["year"] == 2002) | (c["area"] > "00002")],
             {"by": "year", "show": "area=00001"},
