@@ -7,6 +7,7 @@ second or two to start, and get only a long run in which the threads are waiting
 from __future__ import annotations
 
 import contextvars
+import os
 import queue
 import signal
 import threading
@@ -108,6 +109,20 @@ def _numbered(function: Callable[[Any], Any], k: int, task: Any) -> Finished:
     return {k: alone(function, task)}
 
 
+def _serve(parent: int) -> None:
+    """Start a worker: it leaves Ctrl-C to its parent, and does not outlive one that is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    # On Windows a launcher may stand between the two, and an orphan keeps its parent's id.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def _on_processes(
     function: Callable[[Any], Any], tasks: dict[int, Any], workers: int
 ) -> Generator[Finished, None, None]:
@@ -115,14 +130,14 @@ def _on_processes(
 
     from joblib import Parallel, delayed, parallel_config
 
-    # joblib maps large arrays into the workers' memory once. Ctrl-C is this process's to handle.
+    # joblib maps large arrays into the workers' memory once.
     with parallel_config("loky", inner_max_num_threads=1):
         parallel = Parallel(
             workers,
             return_as="generator_unordered",
             mmap_mode="c",
-            initializer=signal.signal,
-            initargs=(signal.SIGINT, signal.SIG_IGN),
+            initializer=_serve,
+            initargs=(os.getpid(),),
         )
     try:
         yield from parallel(delayed(_numbered)(function, k, task) for k, task in tasks.items())

@@ -145,3 +145,31 @@ def test_only_slow_work_on_a_terminal_shows_one_bar(terminal):
     assert read() == ""
     piped = subprocess.run([sys.executable, "-c", SLOW.format(delay=0.01)], capture_output=True)
     assert (piped.returncode, piped.stderr) == (0, b"")
+
+
+@pytest.mark.skipif(not sys.platform.startswith("linux"), reason="reads /proc")
+def test_worker_processes_end_with_a_killed_run(tmp_path):
+    script = tmp_path / "run.py"
+    script.write_text(
+        "import os, time\n"
+        "from spatialrr._running import local\n"
+        "def work(_):\n"
+        "    print(os.getpid(), flush=True)\n"
+        "    time.sleep(60)\n"
+        "list(local._on_processes(work, {0: 0, 1: 1}, 2))\n"
+    )
+    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE) as run:
+        workers = [int(run.stdout.readline()) for _ in range(2)]
+        run.kill()
+
+    def alive(pid):
+        try:
+            with open(f"/proc/{pid}/stat") as file:
+                return file.read().rpartition(") ")[2][0] != "Z"
+        except OSError:
+            return False
+
+    deadline = time.monotonic() + 30
+    while any(map(alive, workers)) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not any(map(alive, workers))
