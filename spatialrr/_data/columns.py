@@ -15,6 +15,9 @@ import pyarrow.compute as pc
 
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 
+# Rows taken at a time where a copy of a whole column would cost more than the work itself.
+_STRETCH = 2**15
+
 
 def texts(values: Iterable[Any]) -> Texts:
     return np.array(list(values), dtype=object)
@@ -99,6 +102,11 @@ class Column:
             used[self.codes] = True
         return used
 
+    @functools.cached_property
+    def worded(self) -> Bools:
+        """Which labels are anything but plain digits."""
+        return ~np.asarray(pc.ascii_is_decimal(pa.array(self.labels, pa.string())))
+
     def compact(self) -> Column:
         used = self.used()
         if used.all():
@@ -145,7 +153,9 @@ def first_rows(codes: Ints, size: int) -> Ints:
     """The first row that holds each code, or -1."""
     first = np.full(size, -1, np.int64)
     # Of several assignments to one place the last stands.
-    first[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)
+    for start in reversed(range(0, len(codes), _STRETCH)):
+        some = codes[start : start + _STRETCH]
+        first[some[::-1]] = np.arange(start + len(some) - 1, start - 1, -1)
     return first
 
 
@@ -179,7 +189,12 @@ def value_by_label(one: Column, other: Column) -> Texts:
 
 def sums(codes: Ints, values: Floats | Bools | None, size: int) -> Floats:
     """The sum of the values, or the number of rows, for each code."""
-    return np.bincount(codes, values, size).astype(float, copy=False)
+    out = np.zeros(size)
+    for start in range(0, len(codes), _STRETCH):
+        some = slice(start, start + _STRETCH)
+        added = 1.0 if values is None else values[some].astype(float, copy=False)
+        np.add.at(out, codes[some].astype(np.intp, copy=False), added)
+    return out
 
 
 def positions(wanted: Sequence[str] | Texts, among: Sequence[str] | Texts) -> Ints:

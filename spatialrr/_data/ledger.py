@@ -19,7 +19,7 @@ class Order:
 
     @classmethod
     def by(cls, group: Ints, groups: int) -> Order:
-        starts = np.concatenate([[0], np.cumsum(np.bincount(group, minlength=groups))])
+        starts = np.concatenate([[0], np.cumsum(sums(group, None, groups)).astype(np.int64)])
         # numpy sorts keys of 8 or 16 bits by radix, in linear time.
         keys = group.astype(np.min_scalar_type(groups))
         in_order = not (keys[1:] < keys[:-1]).any()

@@ -95,7 +95,10 @@ def decimal_marks(columns: Iterable[Any]) -> tuple[set[str], str | None]:
 def parse_numbers(values: Any, decimal: str = ".") -> Numbers:
     """Read an Arrow column. Negative and infinite numbers are marked invalid."""
     marks = bounds = None
-    if not _is_text(values) or _all_digits(values):
+    if pa.types.is_integer(values.type) and not values.null_count and len(values):
+        chunks = values.chunks if isinstance(values, pa.ChunkedArray) else [values]
+        numbers = np.concatenate([chunk.to_numpy() for chunk in chunks], dtype=float)
+    elif not _is_text(values) or _all_digits(values):
         numbers = values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         if np.isnan(numbers).any():
             marks = np.isnan(numbers).astype(np.int8) * np.int8(Mark.BLANK)

@@ -28,8 +28,9 @@ class AreaColumn:
 
 
 def labels_that(column: Column, hint: str, test: Callable[[str], bool]) -> Bools:
-    """Which labels pass a slow test. Only those that fit the pattern `hint` are tried."""
-    found = fits(column.labels, f"(?is){hint}").copy()
+    """Which labels pass a slow test. Only words that fit the pattern `hint` are tried."""
+    found = column.worded.copy()
+    found[found] = fits(column.labels[found], f"(?is){hint}")
     found[found] = [test(label) for label in column.labels[found]]
     return found
 

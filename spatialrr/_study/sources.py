@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from spatialrr._arrays import Ints
 from spatialrr._data import words
@@ -56,6 +57,8 @@ def read_sources(
         reading = replace(request, options=replace(options, age=tables[0].roles.get("age")))
     tables = read_rows(table, "cases" if apart else "both", reading, account) + tables
     del table
+    # Arrow would keep the parsed file's memory to itself, and the arrays to come need as much.
+    pa.default_memory_pool().release_unused()
     tables[0] = settle_listed_twice(tables[0], options.duplicates, account)
     if shapes is not None:
         layer = load_shapes(shapes, options, account, need_crs=True)

@@ -24,7 +24,7 @@ def read_delimited(data: bytes, name: str) -> RawTable:
     """Read UTF-8 text with a header."""
     if b"\n" not in data[:_SAMPLE] or b"\r\r\n" in data[:_SAMPLE]:
         data = re.sub(rb"\r+\n|\r", b"\n", data)
-    if len(data) > limits.ROWS:
+    if len(data) > 2 * limits.ROWS:
         limits.check_limit(data.count(b"\n"), limits.ROWS, "rows", name)
     head = data[: data.find(b"\n", _SAMPLE) + 1 or None].decode()
     if head.lstrip()[:1] in ("{", "<") and not re.match(r"\s*<\s*\d", head):
@@ -111,7 +111,7 @@ def _read_large(data: bytes, head: str, separator: str, name: str) -> RawTable |
     ]
     types = {one: _likely_type(one, [row[j] for row in sample]) for j, one in enumerate(names)}
     body = _arrow(text, separator, types)
-    if body is None and pa.int64() in types.values():
+    if body is None and any(map(pa.types.is_integer, types.values())):
         body = _arrow(text, separator, dict.fromkeys(names, pa.string()))
     # A quoted line break would put the line numbers out.
     quoted = data.find(b'"', start, stop) >= 0
@@ -124,7 +124,9 @@ def _read_large(data: bytes, head: str, separator: str, name: str) -> RawTable |
 def _likely_type(name: str, sample: list[str]) -> pa.DataType:
     """Whole counts are parsed, and labels coded, as the file is read and on every core."""
     if any(role_rank(role, name) == 0 for role in ("cases", "population")):
-        return pa.int64() if all(map(str.isdigit, sample)) else pa.string()
+        if not all(map(str.isdigit, sample)):
+            return pa.string()
+        return pa.int32() if all(len(one) < 8 for one in sample) else pa.int64()
     return pa.string() if is_derived(name) else pa.dictionary(pa.int32(), pa.string())
 
 

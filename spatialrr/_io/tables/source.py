@@ -101,7 +101,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str | 
         encoding = marked
     elif data[:2000].count(0) > len(data[:2000]) // 4:
         encoding = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
-    elif _is_utf8(data) and not data.isascii():
+    elif encoding and _is_utf8(data) and not data.isascii():
         # One --encoding serves all the tables, and other encodings are seldom valid UTF-8.
         encoding = None
     if encoding is None and not _is_utf8(data):
