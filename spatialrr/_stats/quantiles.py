@@ -12,7 +12,8 @@ from spatialrr._stats.pairs.threads import elementwise
 def divide(top: Floats | float, bottom: Floats | float, otherwise: float = np.nan) -> Floats:
     """`top / bottom` where `bottom` is positive, and `otherwise` elsewhere."""
     out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
-    return np.divide(top, bottom, out=out, where=np.greater(bottom, 0))
+    with np.errstate(over="ignore"):
+        return np.divide(top, bottom, out=out, where=np.greater(bottom, 0))
 
 
 def normal_quantile(level: float) -> float:

@@ -65,9 +65,8 @@ def modified_f(
     low_scale, high_scale = divide(x.value, y.padded), divide(x.padded, y.value)
     tail = (1 - level) / 2
     lo = np.where(x.value == 0, 0.0, low_scale * f_quantile(tail, x_shape, y_padded))
-    hi = high_scale * f_quantile(1 - tail, x_padded, y_shape)
-    hi = np.where(y.value == 0, np.inf, hi)
     with np.errstate(divide="ignore", over="ignore"):
+        hi = np.where(y.value == 0, np.inf, high_scale * f_quantile(1 - tail, x_padded, y_shape))
         lo, hi = 1 / (share + 1 / lo), 1 / (share + 1 / hi)
     if not tails:
         return Interval(lo, hi, np.full_like(lo, np.nan), np.full_like(lo, np.nan))
