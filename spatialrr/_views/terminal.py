@@ -92,7 +92,7 @@ def findings(result: Result) -> str:
             found = [part.label + ":", *(f"  {line}" for line in found)]
         lines += map(_safe, found)
     if len(result._parts) > _MOST_STRATA:
-        lines.append(f"And {len(result._parts) - _MOST_STRATA} more strata: see --summary.")
+        lines.append(f"--summary has all {len(result._parts):,} strata.")
     return "\n".join(lines)
 
 
