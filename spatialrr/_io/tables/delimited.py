@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import mmap
 import re
 from collections import Counter
 from dataclasses import replace
@@ -20,12 +21,12 @@ from spatialrr._io.tables.raw import Dialect, RawTable
 _SAMPLE = 2**16  # bytes at each end in which a title and footnotes are looked for
 
 
-def read_delimited(data: bytes, name: str) -> RawTable:
+def read_delimited(data: bytes | mmap.mmap, name: str) -> RawTable:
     """Read UTF-8 text with a header."""
     if b"\n" not in data[:_SAMPLE] or b"\r\r\n" in data[:_SAMPLE]:
         data = re.sub(rb"\r+\n|\r", b"\n", data)
     if len(data) > 2 * limits.ROWS:
-        limits.check_limit(data.count(b"\n"), limits.ROWS, "rows", name)
+        limits.check_limit(_line_ends(data, 0, len(data)), limits.ROWS, "rows", name)
     head = data[: data.find(b"\n", _SAMPLE) + 1 or None].decode()
     if head.lstrip()[:1] in ("{", "<") and not re.match(r"\s*<\s*\d", head):
         raise InputError(
@@ -34,7 +35,7 @@ def read_delimited(data: bytes, name: str) -> RawTable:
     separator = _separator(head)
     table = _read_large(data, head, separator, name) if len(data) > 4 * _SAMPLE else None
     if table is None:
-        table = grid.from_rows(*split_rows(data.decode(), separator, name), name, "line")
+        table = grid.from_rows(*split_rows(str(data, "utf-8"), separator, name), name, "line")
     return replace(table, dialect=Dialect("text", separator))
 
 
@@ -87,7 +88,7 @@ def _separator(head: str) -> str:
     return best
 
 
-def _read_large(data: bytes, head: str, separator: str, name: str) -> RawTable | None:
+def _read_large(data: bytes | mmap.mmap, head: str, separator: str, name: str) -> RawTable | None:
     """Arrow's reader, for a body of one line a row and equal rows. None for any other."""
     if separator == " " or f'{separator} "' in head:
         return None
@@ -115,7 +116,7 @@ def _read_large(data: bytes, head: str, separator: str, name: str) -> RawTable |
         body = _arrow(text, separator, dict.fromkeys(names, pa.string()))
     # A quoted line break would put the line numbers out.
     quoted = data.find(b'"', start, stop) >= 0
-    if body is None or (quoted and len(body) != data.count(b"\n", start, stop - 1) + 1):
+    if body is None or (quoted and len(body) != _line_ends(data, start, stop - 1) + 1):
         return None
     table = RawTable(name, dict(zip(names, body.columns, strict=True)), starts[at + 1], "line")
     return grid.finish(table, first[:at], last[len(last) - notes :])
@@ -140,6 +141,12 @@ def _arrow(text: pa.Buffer, separator: str, types: dict[str, pa.DataType]) -> pa
         )
     except pa.ArrowInvalid:
         return None
+
+
+def _line_ends(data: bytes | mmap.mmap, start: int, stop: int) -> int:
+    return sum(
+        data[at : min(at + _SAMPLE, stop)].count(b"\n") for at in range(start, stop, _SAMPLE)
+    )
 
 
 def _length(data: bytes, lines: int) -> int:

@@ -15,7 +15,7 @@ from spatialrr._io.tables.frames import from_frame, read_parquet
 from spatialrr._io.tables.raw import RawTable
 from spatialrr._io.tables.satscan import read_satscan, satscan_kind
 from spatialrr._io.tables.seerstat import dictionary_of, read_seerstat
-from spatialrr._io.tables.source import read_bytes, to_utf8, unpack
+from spatialrr._io.tables.source import map_plain_text, read_bytes, to_utf8, unpack
 from spatialrr._io.tables.wonder import as_wonder, is_wonder
 from spatialrr._io.tables.workbook import read_workbook
 
@@ -29,7 +29,7 @@ def read_table(
     encoding: str | None = None,
 ) -> RawTable:
     """Read a path, "-" (standard input), an open file or a DataFrame. `what` names the last two."""
-    path = None
+    path = mapped = None
     if isinstance(source, pd.DataFrame):
         table = from_frame(source, what)
     else:
@@ -43,8 +43,12 @@ def read_table(
             if path and path.name and (dictionary := dictionary_of(path)):
                 return _with_rows(read_seerstat(path, dictionary))
             name = (path.name or str(path)) if path else "standard input"
-            data = read_bytes(path, name)
-        if data.startswith(b"PK\x03\x04"):
+            if path and encoding is None and path.suffix.lower() in (".csv", ".tsv"):
+                mapped = map_plain_text(path)
+            data = b"" if mapped else read_bytes(path, name)
+        if mapped:
+            table = read_delimited(mapped, name)
+        elif data.startswith(b"PK\x03\x04"):
             table = read_workbook(data, name, sheet, sheet_flag)
         else:
             table = _read_other(data, name, path, encoding)

@@ -7,6 +7,7 @@ import codecs
 import gzip
 import io
 import lzma
+import mmap
 import re
 import sys
 import zipfile
@@ -36,6 +37,7 @@ _DAMAGE = (
     lzma.LZMAError,
     zipfile.BadZipFile,
 )
+_WORTH_MAPPING = 2**24
 
 
 def read_bytes(path: Path | None, name: str) -> bytes:
@@ -52,6 +54,20 @@ def read_bytes(path: Path | None, name: str) -> bytes:
     except OSError as error:
         raise InputError(f"{path or name} cannot be read: {error.strerror or error}.") from None
     return unpack(data, name)
+
+
+def map_plain_text(path: Path) -> mmap.mmap | None:
+    """A large file of plain ASCII, mapped to spare a copy of it. None for any other file."""
+    try:
+        if not _WORTH_MAPPING <= path.stat().st_size <= limits.UNPACKED_BYTES:
+            return None
+        with path.open("rb") as file:
+            while block := file.read(2**16):
+                if not block.isascii() or b"\x00" in block or b"\x1a" in block:
+                    return None
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except (OSError, ValueError):
+        return None
 
 
 def unpack(data: bytes, name: str) -> bytes:
