@@ -14,8 +14,9 @@ from spatialrr._analyses.pooling import bounds_of, pool, refuse_bare_rates
 from spatialrr._analyses.publish import small_counts
 from spatialrr._arrays import Bools, Floats
 from spatialrr._data.counts import Counts
+from spatialrr._stats.rates import remainder
 from spatialrr._stats.region_ratio import Frame
-from spatialrr._stats.regions import A_ONLY, B_ONLY, BOTH, MIDPOINT, Corner, Piece, remainder
+from spatialrr._stats.regions import A_ONLY, B_ONLY, BOTH, MIDPOINT, Corner, Piece
 from spatialrr._study.study import Study
 
 CountsOf = Callable[[Bools], Counts]

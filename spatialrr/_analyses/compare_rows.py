@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from spatialrr._analyses.compare_sides import Sides
-from spatialrr._analyses.publish import identity_columns
+from spatialrr._analyses.layout import verdict_counts
+from spatialrr._analyses.publish import blanked, identity_columns
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools
 from spatialrr._study.study import Areas
@@ -25,13 +26,7 @@ def rows_part(
 ) -> Part:
     """The reported rows of `columns`, with the `hidden` ones blanked."""
     if hidden.any():
-        columns = {
-            name: np.where(hidden, {"b": False, "O": None}.get(values.dtype.kind, np.nan), values)
-            for name, values in columns.items()
-        }
-        columns["note"][hidden] = (
-            f"hidden: fewer than {below} cases, or it would give such a count away"
-        )
+        columns = {name: blanked(name, one, hidden, below) for name, one in columns.items()}
     a, b = sides.labels
     lead = "In each area" if sides.within_areas else "Compared"
     facts: dict[str, Any] = {"a": a, "b": b, "findings": [f"{lead}: {a} against {b}"]}
@@ -40,7 +35,5 @@ def rows_part(
     rows = np.flatnonzero(present & sides.a.areas & areas.shown)
     named = identity_columns(areas) | columns
     table = pd.DataFrame({name: values[rows] for name, values in named.items()})
-    found = columns["verdict"][rows]
-    facts["areas"] = len(rows)
-    facts |= {word: int((found == word).sum()) for word in ("higher", "lower", "unclear")}
+    facts |= verdict_counts(table)
     return Part(key, table, rows, facts, hidden=hidden[rows] if below else None)

@@ -8,7 +8,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Ints
 from spatialrr._data.phrases import listing, quote
-from spatialrr._data.selectors import find_column
+from spatialrr._data.selectors import column_named, find_column
 from spatialrr._errors import InputError
 from spatialrr._options.compare import SidesOptions
 from spatialrr._stats.regions import Regions
@@ -68,7 +68,7 @@ def sides_of(study: Study, options: SidesOptions, each: bool, totals: bool = Tru
         _parse(options.b or ("all",), "--b"),
     )
     for text in first + second:
-        column = text.split("=")[0].rstrip("! ").strip()
+        column = column_named(text)
         if "=" in text and find_column(column, options.adjust_for):
             raise InputError(
                 f"--adjust-for {column} weighs that column's values together, and {quote(text)} "

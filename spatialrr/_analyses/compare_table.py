@@ -7,20 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from spatialrr._analyses import model
 from spatialrr._analyses.compare_counts import Gathered
 from spatialrr._analyses.compare_rows import rows_part
 from spatialrr._analyses.layout import add_note, verdicts
-from spatialrr._analyses.ratio_table import Task
+from spatialrr._analyses.ratio_table import Task, describe_model
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools, Floats, Texts
 from spatialrr._data.phrases import listing, some
 from spatialrr._options.compare import CompareOptions
-from spatialrr._stats.noise_check import check_noise
 from spatialrr._stats.quantiles import divide, normal_quantile
 from spatialrr._stats.ratio_interval import Interval, span
 from spatialrr._stats.region_ratio import TwoRates
 from spatialrr._stats.regions import Split
+from spatialrr._stats.scenarios import agreed_side
 from spatialrr._stats.scenarios import sides as side_of
 from spatialrr._stats.shares import TwoShares
 from spatialrr._stats.spatial import Places
@@ -77,7 +76,7 @@ def compare_part(
         "diff_hi": hi * steady * scale,
         "v_total": middle.log_variance.total(method) * dispersion * steady,
         "p_value": interval.p_value,
-        "verdict": verdicts(np.where(side == nonspatial_side, side, 0), ~np.isnan(interval.lo)),
+        "verdict": verdicts(agreed_side(interval, nonspatial), ~np.isnan(interval.lo)),
         "nonsp_lo": nonspatial.lo,
         "nonsp_hi": nonspatial.hi,
         "reliable": usable[0] & usable[1] & (np.min(least, axis=0) >= options.min_cases),
@@ -94,24 +93,11 @@ def compare_part(
     hidden = np.any([gathered.too_small(s[0].cases, options.hide_below) for s in kinds], axis=0)
     present = gathered.counts[0].present | (gathered.counts[1].present & sides.within_areas)
     part = rows_part(key, columns, sides, areas, present, hidden, options.hide_below)
-    part.fit = fit
-    part.warnings = cautions + model.fit_warnings(fit, options.tolerance)
-    noise = None
-    if places is not None and task is not None and task.blocks is not None:
-        noise = model.noise_facts(check_noise(places, task.blocks, options.seed), variogram)
-        part.warnings += model.noise_warnings(noise, options.variogram_of == "residuals")
-    empirical = None if fit is None else fit.empirical
-    bins_error = None if empirical is None else empirical.error
+    part.warnings = cautions
     part.facts |= {
         "method": method,
-        "variogram": model.variogram_facts(fit, options.variogram_of),
-        "noise_check": noise,
+        **describe_model(part, task, places, options, error),
         "dispersion": dispersion,
-        "accuracy": {
-            "exact": error is None and bins_error is None,
-            "product_error": error or 0.0,
-            "bins_error": bins_error or 0.0,
-        },
     }
     if share is not None:
         part.facts["findings"].append(

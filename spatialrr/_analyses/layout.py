@@ -121,6 +121,12 @@ def verdicts(side: Ints, defined: Bools) -> Texts:
     return words[np.where(defined, side + 1, 3)]
 
 
+def verdict_counts(table: pd.DataFrame) -> dict[str, int]:
+    """How many areas a stratum reports, and how many have each verdict."""
+    words = ("higher", "lower", "unclear")
+    return {"areas": len(table)} | {word: int((table["verdict"] == word).sum()) for word in words}
+
+
 def whole_if_possible(values: Floats) -> Any:
     """Counts as integers, unless some are fractions or missing."""
     return values.astype(np.int64) if np.all(values == np.rint(values)) else values

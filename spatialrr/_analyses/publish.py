@@ -14,7 +14,7 @@ from spatialrr._data.counts import Counts
 from spatialrr._study.study import Areas
 
 # Columns that say nothing of an area's own count.
-_HARMLESS = ("parent", "area", "population", "ref_rate", "expected", "suppressed", "reliable")
+_HARMLESS = ("parent", "area", "population", "suppressed", "reliable")
 
 
 def identity_columns(areas: Areas) -> dict[str, Any]:
@@ -91,14 +91,19 @@ def area_part(
     return Part(key, pd.DataFrame(shown), rows, facts, hidden=hidden[rows] if below else None)
 
 
+def blanked(name: str, values: Any, where: Bools, below: int | None) -> Any:
+    """A column with these rows hidden. Their note says why."""
+    if name == "note":
+        text = f"hidden: fewer than {below} cases, or it would give such a count away"
+        return np.where(where, text, values).astype(object)
+    return np.where(where, {"b": False, "O": None}.get(values.dtype.kind, np.nan), values)
+
+
 def _blank(columns: dict[str, Any], hidden: Bools, bare: Bools, below: int | None) -> None:
     for name, values in columns.items():
-        where = bare if name in ("ref_rate", "expected") else hidden
-        if name == "note":
-            text = f"hidden: fewer than {below} cases, or it would give such a count away"
-            columns[name] = np.where(hidden, text, values).astype(object)
-        elif where is bare or name not in _HARMLESS:
-            nothing = {"b": False, "O": None}.get(values.dtype.kind, np.nan)
-            columns[name] = np.where(where, nothing, values)
+        if name in ("ref_rate", "expected"):
+            columns[name] = blanked(name, values, bare, below)
+        elif name not in _HARMLESS:
+            columns[name] = blanked(name, values, hidden, below)
     # Left true, it would tell the area that is blanked for cover from the small ones.
     columns["reliable"] = columns["reliable"] & ~hidden

@@ -50,14 +50,19 @@ def _stratum(study: Study, stratum: Stratum, dispersion: float, options: RatesOp
         counts, parents.in_area, options.interval, options.level, dispersion, options.scale
     )
     cases = counts.cases.sum(axis=1)
-    least, most = bounds_of(counts) or (counts.cases, counts.cases)
+    bounds = bounds_of(counts)
+    least, most = bounds or (counts.cases, counts.cases)
     lo = poisson_limits(least.sum(axis=1), options.level, dispersion)[0]
     hi = poisson_limits(most.sum(axis=1), options.level, dispersion)[1]
     usable = np.where(counts.usable, 1, np.nan)
     per_person = divide(options.scale * usable, counts.population.sum(axis=1))
-    expected, expected_min, expected_max = (
-        _expected(counts, parents, one, options) * usable for one in (counts.cases, least, most)
+    expected = expected_min = expected_max = (
+        _expected(counts, parents, counts.cases, options) * usable
     )
+    if bounds:
+        expected_min, expected_max = (
+            _expected(counts, parents, one, options) * usable for one in bounds
+        )
 
     notes = add_note(counts.notes, expected == 0, "no cases are expected, so there is no sir")
     no_limit = counts.usable & np.isnan(rates["rate_hi"] + rates["rate_lo"])

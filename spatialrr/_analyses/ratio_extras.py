@@ -14,7 +14,7 @@ from spatialrr._stats.quantiles import divide
 from spatialrr._stats.ranks import MOST_AREAS, rank_intervals
 from spatialrr._stats.rates import Rate
 from spatialrr._stats.ratio_interval import Interval, span
-from spatialrr._stats.scenarios import Scenarios, sides
+from spatialrr._stats.scenarios import Scenarios, agreed_side, sides
 from spatialrr._stats.spatial import Places
 from spatialrr._stats.variogram import Variogram
 
@@ -42,8 +42,7 @@ def sensitivity(
         )
         intervals.append(plain.with_spatial(places, variogram).interval("spatial", *settings))
     widest = span(intervals)
-    side, nonspatial_side = (sides(one) for one in reported)
-    verdict = np.where(side == nonspatial_side, side, 0)
+    verdict = agreed_side(*reported)
     columns = {
         "sens_lo": widest.lo,
         "sens_hi": widest.hi,

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from spatialrr._analyses import model, ratio_extras
-from spatialrr._analyses.layout import add_note, verdicts
+from spatialrr._analyses.layout import add_note, verdict_counts, verdicts
 from spatialrr._analyses.pooling import bounds_of, parent_facts, pool, rate_columns
 from spatialrr._analyses.publish import area_part, count_columns, identity_columns, reliable
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools, Texts
 from spatialrr._data.counts import Counts
-from spatialrr._options.ratios import RatiosOptions
+from spatialrr._options.ratios import RatioMethodOptions, RatiosOptions
 from spatialrr._stats.fitting import Fit
 from spatialrr._stats.noise_check import check_noise
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.ratio import Ratio
 from spatialrr._stats.ratio_interval import Interval, q_values
 from spatialrr._stats.residuals import Block
-from spatialrr._stats.scenarios import Scenarios, sides
+from spatialrr._stats.scenarios import Scenarios, agreed_side, sides
 from spatialrr._stats.spatial import Places
 from spatialrr._study.study import Areas
 
@@ -55,13 +55,12 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
     interval = nonspatial = plain.interval("overlap", *settings).only(defined)
     if method == "independent" or (variogram is not None and variogram.strength > 0):
         interval = scenarios.interval(method, *settings).only(defined)
-    side, nonspatial_side = sides(interval), sides(nonspatial)
 
     rates, suppressed = rate_columns(
         counts, parents.in_area, "tiwari", options.level, dispersion, options.scale
     )
     variance = np.where(defined, dispersion, np.nan)
-    verdict = verdicts(np.where(side == nonspatial_side, side, 0), ~np.isnan(interval.lo))
+    verdict = verdicts(agreed_side(interval, nonspatial), ~np.isnan(interval.lo))
     columns: dict[str, Any] = {
         **identity_columns(areas),
         **count_columns(counts),
@@ -80,7 +79,7 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
         "nonsp_lo": nonspatial.lo,
         "nonsp_hi": nonspatial.hi,
         "reduction": 100 * (1 - divide(_length(interval), _length(nonspatial))),
-        "fragile": (side != 0) != (nonspatial_side != 0),
+        "fragile": (sides(interval) != 0) != (sides(nonspatial) != 0),
         "reliable": reliable(counts, options.min_cases),
         **suppressed,
     }
@@ -96,28 +95,12 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
 
     of_parents = parent_facts(counts, parents, areas, options.scale)
     part = area_part(task.key, columns, counts, areas, options.hide_below, of_parents)
-    part.fit = task.fit
-    part.warnings = model.fit_warnings(task.fit, options.tolerance)
-    noise = None
-    if places is not None and task.blocks is not None:
-        noise = model.noise_facts(check_noise(places, task.blocks, options.seed), variogram)
-        part.warnings += model.noise_warnings(noise, options.variogram_of == "residuals")
-    found = part.table["verdict"]
-    empirical = None if task.fit is None else task.fit.empirical
-    bins_error = None if empirical is None else empirical.error
     part.facts = {
         "method": method,
-        "variogram": model.variogram_facts(task.fit, options.variogram_of),
-        "noise_check": noise,
+        **describe_model(part, task, places, options, scenarios.error),
         "dispersion": dispersion,
-        "areas": len(found),
-        **{word: int((found == word).sum()) for word in ("higher", "lower", "unclear")},
+        **verdict_counts(part.table),
         "fragile": int(part.table["fragile"].sum()),
-        "accuracy": {
-            "exact": scenarios.error is None and bins_error is None,
-            "product_error": scenarios.error or 0.0,
-            "bins_error": bins_error or 0.0,
-        },
         **facts,
         **part.facts,
     }
@@ -151,3 +134,30 @@ def _notes(
     ):
         notes = add_note(notes, where, text)
     return notes
+
+
+def describe_model(
+    part: Part,
+    task: Task | None,
+    places: Places | None,
+    options: RatioMethodOptions,
+    product_error: float | None,
+) -> dict[str, Any]:
+    """Give the part its variogram and the cautions on it. Returns the summary's facts on both."""
+    fit = part.fit = None if task is None else task.fit
+    part.warnings += model.fit_warnings(fit, options.tolerance)
+    noise = None
+    if places is not None and task is not None and task.blocks is not None:
+        check = check_noise(places, task.blocks, options.seed)
+        noise = model.noise_facts(check, None if fit is None else fit.variogram)
+        part.warnings += model.noise_warnings(noise, options.variogram_of == "residuals")
+    bins_error = None if fit is None or fit.empirical is None else fit.empirical.error
+    return {
+        "variogram": model.variogram_facts(fit, options.variogram_of),
+        "noise_check": noise,
+        "accuracy": {
+            "exact": product_error is None and bins_error is None,
+            "product_error": product_error or 0.0,
+            "bins_error": bins_error or 0.0,
+        },
+    }

@@ -83,7 +83,8 @@ def rate_ratios(counts: Any, shapes: Any = None, **keywords: Any) -> RatiosResul
     places = places_of(study, options, instead) if needs_places else None
     tasks = prepare(study, options, places, dispersions(study, options, counts, shapes), "ratios")
     # The workers get neither the shapes nor any table that an option holds.
-    job = partial(ratio_part, replace(study.areas, layer=None), places, options.without_objects())
+    areas = replace(study.areas, layer=None, no_counts=None)
+    job = partial(ratio_part, areas, places, options.without_objects())
     parts = run_all(job, tasks, jobs=options.jobs, scheduler=options.scheduler, label="strata")
     for part, task in zip(parts, tasks, strict=True):
         part.detail = replace(task, blocks=None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from spatialrr._analyses.pooling import expected_cases, pool
 from spatialrr._arrays import Bools
 from spatialrr._data.counts import Counts
+from spatialrr._data.selectors import column_named
 from spatialrr._errors import InputError
 from spatialrr._stats.dispersion import trend_dispersion
 from spatialrr._stats.quantiles import divide
@@ -33,10 +33,9 @@ class Looks:
     def of(self, stratum: Stratum, counts: Counts) -> list[Block]:
         """Age groups; or those of each year or group; or, lacking ages, the years or strata."""
         layouts = [[_by_age(counts)]]
-        for masks in self._splits(stratum.groups):
+        if masks := self._split(stratum.groups):
             parts = [_by_age(self._study.counts(mask)) for mask in masks]
             layouts += [parts, [_side_by_side(parts)]]
-        if len(layouts) > 1:
             layouts.sort(key=lambda blocks: -sum(block.information for block in blocks))
         if any(block.looks.any() for block in layouts[0]) or len(self._study.strata) == 1:
             return layouts[0]
@@ -46,15 +45,15 @@ class Looks:
             self._across_strata = [_side_by_side(parts)]
         return self._across_strata
 
-    def _splits(self, groups: Bools) -> list[list[Bools]]:
+    def _split(self, groups: Bools) -> list[Bools]:
         """The stratum by years, or by its other groups where it has one year."""
         years = self._study.years
         if years is not None and len(distinct := np.unique(years[groups])) > 1:
-            return [self._capped([groups & (years == year) for year in distinct])]
+            return self._capped([groups & (years == year) for year in distinct])
         members = np.flatnonzero(groups)[:_MOST_REPLICATES]
         if len(members) < 2:
             return []
-        return [self._capped([np.arange(len(groups)) == member for member in members])]
+        return self._capped([np.arange(len(groups)) == member for member in members])
 
     def _capped(self, masks: list[Bools]) -> list[Bools]:
         cells = len(self._study.areas.ids) * len(self._study.cell_labels)
@@ -98,7 +97,7 @@ def dispersions(study: Study, options: Any, counts: Any, shapes: Any) -> list[fl
                 "--dispersion years reads the table again for its other years, which standard "
                 "input does not allow. Give the table as a file, or give a number."
             )
-        where = [s for s in options.where if re.split("!?=", s)[0].strip().casefold() not in names]
+        where = [s for s in options.where if column_named(s).casefold() not in names]
         by = [column for column in options.by if column.casefold() not in names]
         wider = replace(options, where=tuple(where), by=tuple(by), periods=None, show=())
         whole = load_study(counts, shapes, wider, need_area=False)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any, NoReturn
 
+from spatialrr._cli import qgis
 from spatialrr._errors import InputError
 from spatialrr._examples.catalogue import EXAMPLES
 from spatialrr._options.commands import COMMANDS
@@ -54,7 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
     example.add_argument("folder", metavar="FOLDER")
     example.add_argument("--overwrite", action="store_true", help="replace its earlier files")
     commands.add_parser("standards", help="list the built-in standard populations")
-    _add_qgis(commands.add_parser("qgis", help="put the Processing provider into QGIS"))
+    qgis.add_arguments(commands.add_parser("qgis", help="put the Processing provider into QGIS"))
     return parser
 
 
@@ -100,9 +101,3 @@ class _Once(argparse.Action):
         if getattr(namespace, self.dest) not in (None, values):
             parser.error(f"{flag} is given twice, and takes one value")
         setattr(namespace, self.dest, values)
-
-
-def _add_qgis(parser: argparse.ArgumentParser) -> None:
-    from spatialrr._cli.qgis import add_arguments
-
-    add_arguments(parser)

@@ -120,3 +120,8 @@ def find_column(wanted: str, names: Iterable[str]) -> str | None:
     if plain(wanted) in ("sex", "gender"):
         return next((name for name in names if topic(name) == "sex"), None)
     return None
+
+
+def column_named(text: str) -> str:
+    """The column in `COLUMN=VALUE` or `COLUMN!=VALUE`, without checking the rest."""
+    return text.split("=")[0].rstrip("! ").strip()

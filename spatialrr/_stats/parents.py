@@ -9,7 +9,7 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.rates import case_weights, dot, spread_to, sum_by
+from spatialrr._stats.rates import case_weights, dot, remainder, spread_to, sum_by
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,6 @@ class Parents:
     @property
     def count(self) -> int:
         return len(self.population)
-
-    @property
-    def groups(self) -> Ints | None:
-        """For the all-pairs steps, which keep to pairs that share a parent."""
-        return self.of if self.count > 1 else None
 
     @cached_property
     def in_area(self) -> Floats:
@@ -76,7 +71,4 @@ class Parents:
             return np.broadcast_to(whole, np.broadcast_shapes(whole.shape, own.shape))
         if self.stated_cases is not None:
             others = np.where(np.isnan(spread_to(self.stated_cases, self.of)), others, own)
-        rest = whole - others
-        # Counts that are not whole numbers leave a crumb where nothing should be.
-        rest[rest <= 1e-12 * whole] = 0
-        return rest
+        return remainder(whole, others)

@@ -69,3 +69,10 @@ def sum_by(values: Floats, group_of: Ints, groups: int) -> Floats:
 def spread_to(values: Floats, group_of: Ints) -> Floats:
     """Give each area its group's row. One group is left to broadcasting, which saves the copy."""
     return values if values.shape[-2] == 1 else values[..., group_of, :]
+
+
+def remainder(whole: Floats, part: Floats) -> Floats:
+    """`whole − part`, without the crumb that counts which are not whole numbers leave."""
+    rest = whole - part
+    rest[rest <= 1e-12 * whole] = 0
+    return rest

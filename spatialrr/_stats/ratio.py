@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,21 @@ from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import Rate, dot
 from spatialrr._stats.ratio_interval import Interval, delta_interval, modified_f
+
+
+class Variance(NamedTuple):
+    """The three parts of a variance, as in Zhu, Pickle and Pearson (2016)."""
+
+    independent: Floats
+    overlap: Floats
+    spatial: Floats
+
+    def total(self, method: str) -> Floats:
+        if method == "independent":
+            return self.independent
+        total = self.independent + self.overlap
+        # A quadratic form in a correlation matrix: below 0 by rounding only.
+        return np.maximum(total + self.spatial if method == "spatial" else total, 0)
 
 
 @dataclass(frozen=True)
@@ -69,11 +85,7 @@ class Ratio:
         return divide(self.area.value, self.parent.value)
 
     def v_total(self, method: str) -> Floats:
-        if method == "independent":
-            return self.v_indep
-        total = self.v_indep + self.v_overlap
-        # A quadratic form in a correlation matrix: below 0 by rounding only.
-        return np.maximum(total + self.v_spatial if method == "spatial" else total, 0)
+        return Variance(self.v_indep, self.v_overlap, self.v_spatial).total(method)
 
     def interval(
         self, method: str, name: str, level: float, dispersion: float = 1.0, *, tails: bool = True

@@ -10,10 +10,10 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.rates import Rate, case_weights
-from spatialrr._stats.ratio import Ratio
+from spatialrr._stats.rates import Rate, case_weights, remainder
+from spatialrr._stats.ratio import Ratio, Variance
 from spatialrr._stats.ratio_interval import Interval, delta_interval, modified_f
-from spatialrr._stats.regions import B_ONLY, BOTH, Split, Variance, remainder
+from spatialrr._stats.regions import B_ONLY, BOTH, Split
 
 # Past this relative gap between an age group's share and the overall one, the shares are unequal.
 _EQUAL_SHARES = 0.05

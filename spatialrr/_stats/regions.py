@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
-from spatialrr._stats.rates import dot, sum_by
+from spatialrr._stats.rates import dot, remainder, sum_by
+from spatialrr._stats.ratio import Variance
 from spatialrr._stats.spatial import Places
 from spatialrr._stats.variogram import Variogram
 
@@ -21,21 +21,6 @@ A_ONLY, BOTH, B_ONLY = range(3)
 # For each class, which version of the suppressed counts it takes: midpoint, least or greatest.
 Corner = tuple[int, ...]
 MIDPOINT: Corner = (0, 0, 0)
-
-
-class Variance(NamedTuple):
-    """The three parts of a variance, as in Zhu, Pickle and Pearson (2016)."""
-
-    independent: Floats
-    overlap: Floats
-    spatial: Floats
-
-    def total(self, method: str) -> Floats:
-        if method == "independent":
-            return self.independent
-        total = self.independent + self.overlap
-        # A quadratic form in a correlation matrix: below 0 by rounding only.
-        return np.maximum(total + self.spatial if method == "spatial" else total, 0)
 
 
 @dataclass(frozen=True)
@@ -164,9 +149,3 @@ class Regions:
                     pairs = stacked[place, index[k]] * pull
                     out[k, k] += self._pooled(pairs) - 2 * pairs
         return found, max((error for error in errors if error is not None), default=None)
-
-
-def remainder(whole: Floats, part: Floats) -> Floats:
-    """`whole − part`, without the crumb that counts which are not whole numbers leave."""
-    rest = whole - part
-    return np.where(rest <= 1e-12 * whole, 0.0, rest)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Block:
         known = known & (population > 0)
         return cls(np.where(known, cases, 0), np.where(known, population, 0))
 
-    @property
+    @cached_property
     def looks(self) -> Bools:
         """The columns that average a case an area; none unless there are two."""
         enough = self.cases.sum(axis=0) >= max(self.population.any(axis=1).sum(), 1)

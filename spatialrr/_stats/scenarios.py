@@ -63,3 +63,9 @@ class Scenarios:
 def sides(interval: Interval) -> Ints:
     """1 where the interval lies above 1, −1 where it lies below, else 0."""
     return (interval.lo > 1).astype(int) - (interval.hi < 1)
+
+
+def agreed_side(interval: Interval, nonspatial: Interval) -> Ints:
+    """The verdict: a side of 1 only where the overlap-only interval lies on it too."""
+    side = sides(interval)
+    return np.where(side == sides(nonspatial), side, 0)

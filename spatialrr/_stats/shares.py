@@ -10,9 +10,10 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import dot
+from spatialrr._stats.ratio import Variance
 from spatialrr._stats.ratio_interval import Interval, delta_interval
 from spatialrr._stats.region_ratio import Frame
-from spatialrr._stats.regions import Split, Variance
+from spatialrr._stats.regions import Split
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,10 @@ from spatialrr._stats.fitting import Recipe, fit_fields, ratio_field
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.ratio import Ratio, parent_errors
 from spatialrr._stats.residuals import Block, residual_field
-from spatialrr._stats.scenarios import sides
+from spatialrr._stats.scenarios import agreed_side, sides
 from spatialrr._stats.spatial import Places
 from spatialrr._stats.variogram import Variogram
 from spatialrr._stats.world import Draw, World
-
-TALLIES = ("covered", "rejected", "higher", "finite", "length", "length_squared")
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ class Trial:
 class Tally:
     """Sums over a batch of replicates."""
 
-    by_area: Floats  # methods × TALLIES × areas
+    by_area: Floats  # methods × (covered, rejected, higher, finite, length, its square) × areas
     strength: float  # of the refitted variograms
     unfitted: int  # replicates with nothing to fit
     correlation: Floats  # of neighbours' noise, one a replicate
@@ -75,7 +73,7 @@ def run_batch(trial: Trial, size: int, seed: np.random.SeedSequence) -> Tally:
         finite = np.isfinite(length)
         length = np.where(finite, length, 0)
         covered = (interval.lo <= truth) & (truth <= interval.hi)
-        higher = (sides(interval) > 0) & (sides(found["overlap"]) > 0)
+        higher = agreed_side(interval, found["overlap"]) > 0
         each = (covered, sides(interval) != 0, higher, finite, length, length**2)
         rows.append([one.sum(axis=0) for one in each])
     return Tally(

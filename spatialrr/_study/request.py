@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spatialrr._data.phrases import listing, some
-from spatialrr._data.selectors import Selector, find_column
+from spatialrr._data.selectors import Selector, column_named, find_column
 from spatialrr._data.words import plain
 from spatialrr._io.tables.raw import RawTable
 from spatialrr._options.inputs import InputOptions
@@ -53,7 +53,7 @@ class Request:
     @classmethod
     def of(cls, options: InputOptions, selectors: Sequence[str], need_area: bool) -> Request:
         where = tuple(Selector.parse(text, "--where") for text in options.where)
-        later = tuple(text.split("=")[0].rstrip("! ").strip() for text in selectors if "=" in text)
+        later = tuple(column_named(text) for text in selectors if "=" in text)
         return cls(options, where, later, need_area)
 
     @property
@@ -68,7 +68,7 @@ class Request:
         return (
             *self.splitting,
             *(selector.column for selector in self.where),
-            *(text.split("=")[0].rstrip("! ").strip() for text in options.show),
+            *(column_named(text) for text in options.show),
             *options.same_people,
             *options.different_people,
             *([options.parent] if options.parent else []),
