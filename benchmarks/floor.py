@@ -9,9 +9,9 @@ import numba
 import numpy as np
 from measure import best_of
 
-from spatialrr._stats.pairs.compiled.decays import exp2
-from spatialrr._stats.pairs.compiled.lanes import WIDE, fill_wide, fma, load_wide, start_of, total
-from spatialrr._stats.pairs.threads import spread
+from spatialrr._compute.pairs.compiled.decays import exp2
+from spatialrr._compute.pairs.compiled.lanes import WIDE, fill_wide, fma, load_wide, start_of, total
+from spatialrr._compute.threads import spread
 
 _LAGS, _PASSES = 2048, 4000
 

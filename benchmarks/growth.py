@@ -9,8 +9,8 @@ import measure
 import numpy as np
 from measure import Report, best_of, duration, figure, isolated, memory
 
-from spatialrr._stats import pairs
-from spatialrr._stats.correlation import Kernel
+from spatialrr._compute import pairs
+from spatialrr._compute.correlation import Kernel
 
 
 def sums(n: int) -> tuple[float, Any]:

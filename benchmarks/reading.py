@@ -24,7 +24,7 @@ import pyarrow.csv
 from maps import AGES
 
 from spatialrr._options.inputs import InputOptions
-from spatialrr._study.load import load_study
+from spatialrr._study import Requirements, load_study
 
 # Areas, years and sexes. Ten times the rows is ten times the years, or else the areas.
 SHAPES = {
@@ -49,7 +49,7 @@ def write(path: Path, areas: int, years: int, sexes: int) -> None:
 
 
 def ours(path: Path) -> None:
-    study = load_study(path, None, InputOptions(by=("year",)))
+    study = load_study(path, None, InputOptions(by=("year",)), Requirements(area_column=True))
     for stratum in study.strata:
         study.counts(stratum.groups)
 

@@ -28,8 +28,8 @@ DOC = HERE.parent / "docs" / "performance.md"
 
 
 def machine() -> str:
-    from spatialrr._stats.pairs.compiled.lanes import WIDTH
-    from spatialrr._stats.pairs.threads import cores
+    from spatialrr._compute.pairs.compiled.lanes import WIDTH
+    from spatialrr._compute.threads import cores
 
     processor, details = platform.processor(), Path("/proc/cpuinfo")
     if details.exists() and (found := re.search(r"model name\s*: (.*)", details.read_text())):
@@ -73,8 +73,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         report = Report(chosen.quick, Path(folder))
         report.show("machine", machine())
-        import_module("spatialrr._stats.pairs.multipole")  # no part is to wait for the compiler
-        import_module("spatialrr._stats.pairs.cells")
+        import_module("spatialrr._compute.pairs.multipole")  # no part is to wait for the compiler
+        import_module("spatialrr._compute.pairs.cells")
         for part in chosen.parts or PARTS:
             module, function = PARTS[part].split(".")
             getattr(import_module(module), function)(report)

@@ -11,8 +11,8 @@ import numpy as np
 from measure import Report, best_of, duration, figure, memory
 
 import spatialrr
-from spatialrr._stats import pairs
-from spatialrr._stats.correlation import Kernel
+from spatialrr._compute import pairs
+from spatialrr._compute.correlation import Kernel
 
 PEOPLE = 4000
 # People an area, and the spread of the true log risk.

@@ -9,11 +9,11 @@ import numpy as np
 from measure import Report, agree, best_of, duration, figure, isolated, memory
 
 from spatialrr import Variogram
-from spatialrr._stats import pairs
+from spatialrr._compute import pairs
+from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.covariance import Matrices
 from spatialrr._stats.parents import Parents
-from spatialrr._stats.scenarios import Scenarios
-from spatialrr._stats.spatial import Places
+from spatialrr._stats.ratio_bounds import BoundedRatios
 
 MODEL = Variogram(0.3, 0.7, 400)
 NAMES = {
@@ -23,19 +23,19 @@ NAMES = {
 }
 
 
-def _inputs(n: int) -> tuple[Parents, np.ndarray, Places]:
+def _inputs(n: int) -> tuple[Parents, np.ndarray, Centroids]:
     nation = maps.nation(n)
     population, weights = nation.population.astype(float), np.full((1, 19), 1 / 19)
     parents = Parents(np.zeros(n, int), population, population.sum(axis=0)[None], weights)
-    return parents, nation.cases.astype(float), Places(nation.lonlat)
+    return parents, nation.cases.astype(float), Centroids(nation.lonlat)
 
 
 def ours(n: int, effort: pairs.Effort | None = None) -> tuple[float, Any]:
     parents, cases, places = _inputs(n)
-    places = Places(places.lonlat, None, effort or pairs.Effort())
+    places = Centroids(places.lonlat, None, effort or pairs.Effort())
 
     def work() -> np.ndarray:
-        found = Scenarios.of(parents, cases, None).with_spatial(places, MODEL)
+        found = BoundedRatios.of(parents, cases, None).with_spatial(places, MODEL)
         return found.middle.v_total("spatial")
 
     return best_of(work)

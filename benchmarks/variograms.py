@@ -25,7 +25,7 @@ from measure import (
     memory,
 )
 
-from spatialrr._stats import pairs
+from spatialrr._compute import pairs
 
 LAG_KM = 0.55
 # scikit-gstat holds several arrays of all the pairs: about 20 GB at 20,000 areas.

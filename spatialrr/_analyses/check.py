@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from spatialrr._analyses.entry import takes
-from spatialrr._data.phrases import listing
+from spatialrr._messages import with_flags
 from spatialrr._options.inputs import InputOptions
-from spatialrr._study.load import load_study
+from spatialrr._phrases import listing
+from spatialrr._study import Requirements, load_study
 from spatialrr._version import __version__
 
 
@@ -73,7 +74,7 @@ def check(counts: Any, shapes: Any = None, **options: Any) -> Check:
     Raises the `InputError` that the analysis would raise. A table needs no column of areas.
     """
     settings = InputOptions.from_keywords(options)
-    study = load_study(counts, shapes, settings, need_area=False)
+    study = load_study(counts, shapes, settings, Requirements())
     strata = []
     for stratum in study.strata:
         found = study.counts(stratum.groups)
@@ -84,12 +85,16 @@ def check(counts: Any, shapes: Any = None, **options: Any) -> Check:
                 "areas_with_a_rate": int(found.usable.sum()),
             }
         )
+    remarks, warnings = (
+        [with_flags(d.text) for d in study.diagnostics if d.severity == s]
+        for s in ("remark", "warning")
+    )
     summary = {
         "version": __version__,
         "settings": settings.settings(),
-        "input": study.facts,
-        "remarks": list(study.remarks),
-        "warnings": list(study.warnings),
+        "input": study.description.as_json(),
+        "remarks": remarks,
+        "warnings": warnings,
         "strata": strata,
     }
-    return Check(summary, study.warnings, study.files)
+    return Check(summary, tuple(warnings), study.files)

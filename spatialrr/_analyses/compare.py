@@ -19,7 +19,7 @@ from spatialrr._analyses.compare_sides import (
 from spatialrr._analyses.compare_table import compare_part
 from spatialrr._analyses.entry import takes
 from spatialrr._analyses.model import given_variogram
-from spatialrr._analyses.pooling import places_of
+from spatialrr._analyses.pooling import centroids_of
 from spatialrr._analyses.ratio_table import Task
 from spatialrr._analyses.ratios import prepare
 from spatialrr._analyses.replicates import dispersions
@@ -27,8 +27,7 @@ from spatialrr._analyses.result import Result, Run
 from spatialrr._arrays import Bools
 from spatialrr._errors import InputError
 from spatialrr._options.compare import CompareOptions
-from spatialrr._study.load import load_study
-from spatialrr._study.study import Study
+from spatialrr._study import Requirements, Study, load_study
 
 _PAPERS = ("fay", "f-2010", "normal-2010")
 
@@ -52,25 +51,27 @@ def compare(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
         counts,
         shapes,
         options,
-        need_area=False,
-        need_places=options.method == "spatial",
-        selectors=[*selectors_of(options), *options.share],
+        Requirements(
+            centroids=options.method == "spatial",
+            selectors=(*selectors_of(options), *options.share),
+            all_years=not options.fixed_dispersion,
+        ),
     )
     sides = sides_of(study, options, options.each_area, totals=not options.share)
     share = _share_of(study, options, sides)
     if options.method is None:
         options = replace(options, method="overlap" if study.areas.lonlat is None else "spatial")
-    places = None
+    centroids = None
     if options.method == "spatial":
-        places = places_of(study, options, ", or use --method overlap")
+        centroids = centroids_of(study, options, ", or use `--method overlap`")
     # Two groups of one area have no pair of areas between them to correlate.
     if sides.within_areas:
-        places = None
+        centroids = None
     factors = dispersions(study, options, counts, shapes)
     models: list[Task | None] = [None] * len(factors)
-    if places is not None:
-        models = [*prepare(study, options, places, factors, "compare")]
-    part_of = partial(compare_part, study.areas, places, options, share)
+    if centroids is not None:
+        models = [*prepare(study, options, centroids, factors, "compare")]
+    part_of = partial(compare_part, study.areas, centroids, options, share)
     parts, states = [], []
     for stratum, dispersion, task in zip(study.strata, factors, models, strict=True):
         here, counts_of = sides.within(stratum.groups), remembering(study)
@@ -93,8 +94,8 @@ def _checked(options: CompareOptions) -> CompareOptions:
     interval = options.interval or ("log" if options.share else "modified-f")
     if options.share and interval not in ("log", "normal"):
         raise InputError(
-            f"--interval {interval} is for rates, and --share compares shares of cases. "
-            "Use --interval log or normal."
+            f"`--interval {interval}` is for rates, and --share compares shares of cases. "
+            "Use `--interval log` or normal."
         )
     if options.share and options.reference is not None:
         raise InputError(
@@ -105,14 +106,14 @@ def _checked(options: CompareOptions) -> CompareOptions:
     if given_variogram(options, None) is not None:
         if method not in (None, "spatial"):
             raise InputError(
-                f"--method {method} has no spatial term for the given variogram. Leave out one."
+                f"`--method {method}` has no spatial term for the given variogram. Leave out one."
             )
         method = "spatial"
     if interval in _PAPERS:
         if method == "spatial" or (method == "independent" and interval != "fay"):
             raise InputError(
-                f"--interval {interval} is its paper's formula, which has no {method} form. Leave "
-                "out --method and any variogram, or use --interval modified-f."
+                f"`--interval {interval}` is its paper's formula, which has no {method} form. "
+                "Leave out --method and any variogram, or use `--interval modified-f`."
             )
         method = method or "overlap"
     return replace(options, method=method, interval=interval)
@@ -140,7 +141,7 @@ def _share_of(study: Study, options: CompareOptions, sides: Sides) -> Bools | No
 def _state(gathered: Gathered) -> list[bool]:
     """Whether any row has a side a, a side b, two sides that differ, and one within the other."""
     frame = gathered.frame
-    a, b = frame.holds[:2].any(axis=0), frame.holds[1:].any(axis=0)
+    a, b = frame.occupied[:2].any(axis=0), frame.occupied[1:].any(axis=0)
     # An area whose counts are all unknown is not empty: it gets a note.
     named = gathered.count_areas(*(counts.present for counts in gathered.counts))
     a, b = a | (named[0] > 0), b | (named[1] > 0)
@@ -159,6 +160,6 @@ def _refuse_senseless(study: Study, options: CompareOptions, sides: Sides, found
         raise identical_sides(study, sides)
     if options.interval.endswith("2010") and not nested:
         raise InputError(
-            f"--interval {options.interval} is for a region within another, and neither of --a and "
-            "--b lies within the other. Use --interval modified-f."
+            f"`--interval {options.interval}` is for a region within another, and neither of --a "
+            "and --b lies within the other. Use `--interval modified-f`."
         )

@@ -13,11 +13,10 @@ from spatialrr._analyses.compare_sides import Sides
 from spatialrr._analyses.pooling import bounds_of, pool, refuse_bare_rates
 from spatialrr._analyses.publish import small_counts
 from spatialrr._arrays import Bools, Floats
-from spatialrr._data.counts import Counts
 from spatialrr._stats.rates import remainder
-from spatialrr._stats.region_ratio import Frame
-from spatialrr._stats.regions import A_ONLY, B_ONLY, BOTH, MIDPOINT, Corner, Piece
-from spatialrr._study.study import Study
+from spatialrr._stats.region_ratio import ComparedPopulations
+from spatialrr._stats.regions import A_ONLY, B_ONLY, BOTH, MIDPOINT, BoundChoice, GroupCounts
+from spatialrr._study import Counts, Study
 
 CountsOf = Callable[[Bools], Counts]
 
@@ -90,7 +89,7 @@ class Gathered:
 
     def pieces(
         self, among: Bools | bool = True, values: Callable[[Counts], Floats] | None = None
-    ) -> list[Piece]:
+    ) -> list[GroupCounts]:
         """The groups `among` these that are a's alone, both sides', and b's alone."""
         a, b = self.sides.a.groups & among, self.sides.b.groups & among
         known_a, known_b = self._known
@@ -104,10 +103,10 @@ class Gathered:
                 counts = self.counts_of(groups)
                 versions = (values(counts),) if values else _versions(counts)
                 in_b &= not self._excludes
-                found.append(Piece(versions, known_a & in_a, known_b & in_b))
-        return found or [Piece((np.zeros(known_a.shape),), known_a, known_b)]
+                found.append(GroupCounts(versions, known_a & in_a, known_b & in_b))
+        return found or [GroupCounts((np.zeros(known_a.shape),), known_a, known_b)]
 
-    def cases(self, pieces: list[Piece], corner: Corner = MIDPOINT) -> Floats:
+    def cases(self, pieces: list[GroupCounts], corner: BoundChoice = MIDPOINT) -> Floats:
         """Classes × rows × cells."""
         cases = self.sides.regions.cases(pieces, corner)
         if self._stated is not None:
@@ -121,7 +120,7 @@ class Gathered:
                 cases[B_ONLY] = np.where(where, remainder(stated, own), cases[B_ONLY])
         return cases
 
-    def corners(self) -> list[Corner]:
+    def corners(self) -> list[BoundChoice]:
         """The midpoint, then every mix of the classes' least and greatest suppressed counts."""
         if all(bounds_of(counts) is None for counts in self.counts):
             return [MIDPOINT]
@@ -146,19 +145,19 @@ class Gathered:
         return doubt[A_ONLY] | doubt[BOTH] | (doubt[B_ONLY] & ~self.wholly_stated)
 
     @cached_property
-    def frame(self) -> Frame:
+    def frame(self) -> ComparedPopulations:
         """Each side has the people of its own groups: causes share theirs, and sexes do not."""
         regions, (known_a, known_b) = self.sides.regions, self._known
         people_a = regions.total_a(self.counts[0].population * known_a)
         people_b = pooled = regions.total_b(self.counts[1].population * known_b)
-        holds = regions.cases(self.pieces(values=_mass)).sum(axis=2) > 0
+        occupied = regions.cases(self.pieces(values=_mass)).sum(axis=2) > 0
         if self._stated is not None:
             where, _, stated = self._stated
             if self.sides.stated == "rest" and not self._excludes:
                 stated = remainder(stated, people_a)
             people_b = np.where(where, stated, pooled)
-            holds[B_ONLY] |= remainder(people_b, pooled).any(axis=1) | self._excludes
-        return Frame(self.weights, people_a, people_b, holds)
+            occupied[B_ONLY] |= remainder(people_b, pooled).any(axis=1) | self._excludes
+        return ComparedPopulations(self.weights, people_a, people_b, occupied)
 
     def shared_people(self) -> Floats:
         """Rows: the people of the areas and groups that are in both sides."""
@@ -189,10 +188,13 @@ class Gathered:
         hidden = np.zeros(cases.shape[1], bool)
         if below is None:
             return hidden
-        sides, holds = self.sides, self.frame.holds
+        sides, occupied = self.sides, self.frame.occupied
         a_only, both, b_only = cases.sum(axis=2)
-        own = [(a_only + both, holds[A_ONLY] | holds[BOTH]), (a_only, self.frame.b_within_a)]
-        other = [(b_only + both, holds[B_ONLY] | holds[BOTH]), (b_only, self.frame.a_within_b)]
+        own = [(a_only + both, occupied[A_ONLY] | occupied[BOTH]), (a_only, self.frame.b_within_a)]
+        other = [
+            (b_only + both, occupied[B_ONLY] | occupied[BOTH]),
+            (b_only, self.frame.a_within_b),
+        ]
         for count, there in own + other:
             hidden |= there & (count < below) & ~(self.frame.identical & (count == 0))
         if sides.regions.each:
@@ -207,4 +209,6 @@ def _versions(counts: Counts) -> tuple[Floats, ...]:
 
 def _mass(counts: Counts) -> Floats:
     """Above 0 in the cells that hold anything."""
-    return counts.population + (counts.cases if counts.hidden is None else counts.hidden.cases_max)
+    return counts.population + (
+        counts.cases if counts.suppressed is None else counts.suppressed.cases_max
+    )

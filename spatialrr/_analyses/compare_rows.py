@@ -12,7 +12,7 @@ from spatialrr._analyses.layout import verdict_counts
 from spatialrr._analyses.publish import blanked, identity_columns
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools
-from spatialrr._study.study import Areas
+from spatialrr._study import Areas
 
 
 def rows_part(

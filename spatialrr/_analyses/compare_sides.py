@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spatialrr._arrays import Bools, Ints
-from spatialrr._data.phrases import listing, quote
-from spatialrr._data.selectors import column_named, find_column
 from spatialrr._errors import InputError
 from spatialrr._options.compare import SidesOptions
-from spatialrr._stats.regions import Regions
-from spatialrr._study.study import Selection, Study
+from spatialrr._phrases import listing, quote
+from spatialrr._stats.regions import RegionLayout
+from spatialrr._study import Selection, Study, column_named, find_column
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Sides:
 
     a: Selection
     b: Selection
-    regions: Regions
+    regions: RegionLayout
     parent: Ints  # rows: the parent that gives the weights and any reference
     stated: str  # "all" or "rest" where side b comes from the parent's own counts, else ""
     swapped: bool  # the user's sides are these the other way round
@@ -71,7 +70,7 @@ def sides_of(study: Study, options: SidesOptions, each: bool, totals: bool = Tru
         column = column_named(text)
         if "=" in text and find_column(column, options.adjust_for):
             raise InputError(
-                f"--adjust-for {column} weighs that column's values together, and {quote(text)} "
+                f"`--adjust-for {column}` weighs that column's values together, and {quote(text)} "
                 "picks among them. Leave out --adjust-for."
             )
     swapped = bool(first_word) and not word and not each
@@ -91,10 +90,10 @@ def sides_of(study: Study, options: SidesOptions, each: bool, totals: bool = Tru
         covers = not narrowed or np.array_equal(a.areas, b.areas)
         within = covers and (fewer_groups if word else not same_groups)
         pool_of = parent if word else np.zeros_like(parent)
-        regions = Regions(True, None if within else pool_of, word == "rest" and not within)
+        regions = RegionLayout(True, None if within else pool_of, word == "rest" and not within)
         over_areas = bool(word) and not within
     else:
-        regions = Regions()
+        regions = RegionLayout()
         parent = _parent_of(study, a, word, flags)
         b = Selection(b.areas & (areas.parent_of == parent[0]), b.groups) if word else b
         over_areas = word == "all" or (bool(word) and not fewer_groups)
@@ -136,7 +135,7 @@ def _parent_of(study: Study, a: Selection, word: str, flags: tuple[str, str]) ->
 
 
 def _refuse_unused(
-    study: Study, options: SidesOptions, regions: Regions, word: str, is_parent: bool
+    study: Study, options: SidesOptions, regions: RegionLayout, word: str, is_parent: bool
 ) -> None:
     if options.show and not regions.each:
         raise InputError(
@@ -156,7 +155,7 @@ def _refuse_unused(
 
 
 def _labels(
-    first: list[str], second: list[str], word: str, regions: Regions, parent: bool
+    first: list[str], second: list[str], word: str, regions: RegionLayout, parent: bool
 ) -> tuple[str, str]:
     words = {"all": "the parent", "rest": "the rest of the parent"} if parent else {}
     lead = [words.get(word, "the rest" if word == "rest" else word)] * bool(word)

@@ -13,25 +13,24 @@ from spatialrr._analyses.layout import add_note, verdicts
 from spatialrr._analyses.ratio_table import Task, describe_model
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools, Floats, Texts
-from spatialrr._data.phrases import listing, some
 from spatialrr._options.compare import CompareOptions
+from spatialrr._phrases import counted, listing
+from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.quantiles import divide, normal_quantile
+from spatialrr._stats.ratio_bounds import side_of_one, verdict_side
 from spatialrr._stats.ratio_interval import Interval, span
 from spatialrr._stats.region_ratio import TwoRates
-from spatialrr._stats.regions import Split
-from spatialrr._stats.scenarios import agreed_side
-from spatialrr._stats.scenarios import sides as side_of
+from spatialrr._stats.regions import PartitionedCases
 from spatialrr._stats.shares import TwoShares
-from spatialrr._stats.spatial import Places
 from spatialrr._stats.variogram import Variogram
-from spatialrr._study.study import Areas
+from spatialrr._study import Areas
 
 Estimate = TwoRates | TwoShares
 
 
 def compare_part(
     areas: Areas,
-    places: Places | None,
+    centroids: Centroids | None,
     options: CompareOptions,
     share: Bools | None,
     key: dict[str, str],
@@ -43,7 +42,7 @@ def compare_part(
     sides, fit = gathered.sides, None if task is None else task.fit
     variogram = None if fit is None else fit.variogram
     method = "overlap" if options.method == "spatial" and variogram is None else options.method
-    kinds, error = _splits(gathered, share, places, variogram)
+    kinds, error = _splits(gathered, share, centroids, variogram)
     estimates = _estimates(gathered, kinds)
     middle = estimates[0]
     usable = gathered.usable(sum((splits[0].cases for splits in kinds[1:]), kinds[0][0].cases))
@@ -60,7 +59,7 @@ def compare_part(
     interval = nonspatial = limits(method)
     if method != "overlap" and options.interval != "fay":
         nonspatial = limits("overlap")
-    side, nonspatial_side = side_of(interval), side_of(nonspatial)
+    side, nonspatial_side = side_of_one(interval), side_of_one(nonspatial)
     steady = np.where(compared & middle.has_variance, 1.0, np.nan)
     scale = options.scale if share is None else 1.0
     lo, hi = _difference_limits(estimates, method, options.level, dispersion)
@@ -76,7 +75,7 @@ def compare_part(
         "diff_hi": hi * steady * scale,
         "v_total": middle.log_variance.total(method) * dispersion * steady,
         "p_value": interval.p_value,
-        "verdict": verdicts(agreed_side(interval, nonspatial), ~np.isnan(interval.lo)),
+        "verdict": verdicts(verdict_side(interval, nonspatial), ~np.isnan(interval.lo)),
         "nonsp_lo": nonspatial.lo,
         "nonsp_hi": nonspatial.hi,
         "reliable": usable[0] & usable[1] & (np.min(least, axis=0) >= options.min_cases),
@@ -96,7 +95,7 @@ def compare_part(
     part.warnings = cautions
     part.facts |= {
         "method": method,
-        **describe_model(part, task, places, options, error),
+        **describe_model(part, task, centroids, options, error),
         "dispersion": dispersion,
     }
     if share is not None:
@@ -109,32 +108,38 @@ def compare_part(
 
 
 def _splits(
-    gathered: Gathered, share: Bools | None, places: Places | None, variogram: Variogram | None
-) -> tuple[list[list[Split]], float | None]:
+    gathered: Gathered,
+    share: Bools | None,
+    centroids: Centroids | None,
+    variogram: Variogram | None,
+) -> tuple[list[list[PartitionedCases]], float | None]:
     """For all the cases, or for those inside the share and outside it: a Split for each corner."""
     regions, corners = gathered.sides.regions, gathered.corners()
     kinds, errors = [], []
     for among in [True] if share is None else [share, ~share]:
         pieces = gathered.pieces(among)
         between: list[Any] = [None] * len(corners)
-        if places is not None and variogram is not None and variogram.strength > 0:
+        if centroids is not None and variogram is not None and variogram.strength > 0:
             # A row of --each-area pairs only the areas of one pool; two regions pair any.
             pools = (
                 regions.pool_of if regions.pool_of is not None and regions.pool_of.any() else None
             )
             between, error = regions.between(
-                pieces, corners, replace(places, groups=pools), variogram
+                pieces, corners, replace(centroids, groups=pools), variogram
             )
             errors += [] if error is None else [error]
         kinds.append(
-            [Split(gathered.cases(pieces, c), b) for c, b in zip(corners, between, strict=True)]
+            [
+                PartitionedCases(gathered.cases(pieces, c), b)
+                for c, b in zip(corners, between, strict=True)
+            ]
         )
         # A share is at its least when the cases outside it are at their greatest.
         corners = [tuple((3 - version) % 3 for version in corner) for corner in corners]
     return kinds, max(errors, default=None)
 
 
-def _estimates(gathered: Gathered, kinds: list[list[Split]]) -> list[Estimate]:
+def _estimates(gathered: Gathered, kinds: list[list[PartitionedCases]]) -> list[Estimate]:
     """One for each corner, with the sides as the user has them."""
     frame = gathered.frame
     if gathered.sides.swapped:
@@ -177,7 +182,7 @@ def _data_notes(
             notes = add_note(notes, short, f"{name} has areas whose counts are not whole")
             first = np.flatnonzero(lacking[k])[0]
             cautions.append(
-                f"{name.capitalize()} has {some(lacking[k].sum(), 'area')} whose counts are not "
+                f"{name.capitalize()} has {counted(lacking[k].sum(), 'area')} whose counts are not "
                 f"whole ({listing(areas.ids[lacking[k]], 5)}; {areas.ids[first]}: "
                 f"{counts.notes[first] or 'no rows'}). Its rate rests on the counts that are "
                 "known. To leave such areas out of both sides, use --where."

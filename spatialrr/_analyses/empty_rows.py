@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spatialrr._arrays import Texts
-from spatialrr._study.study import Areas
+from spatialrr._study import Areas
 
 if TYPE_CHECKING:
     from spatialrr._analyses.result import Part

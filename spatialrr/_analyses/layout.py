@@ -11,7 +11,7 @@ import pandas as pd
 
 from spatialrr._analyses.empty_rows import empty_rows
 from spatialrr._arrays import Bools, Floats, Ints, Texts
-from spatialrr._study.study import Areas
+from spatialrr._study import Areas
 
 if TYPE_CHECKING:
     from spatialrr._analyses.result import Part
@@ -41,7 +41,11 @@ def assemble(areas: Areas, parts: Sequence[Part], whole_run: bool) -> pd.DataFra
         return table
     import geopandas
 
-    layer = areas.layer if areas.no_counts is None else pd.concat([areas.layer, areas.no_counts])
+    layer = (
+        areas.layer
+        if areas.shapes_without_counts is None
+        else pd.concat([areas.layer, areas.shapes_without_counts])
+    )
     layer = layer.iloc[np.concatenate(rows)].reset_index(drop=True)
     attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
     attributes.columns = pd.Index(_free_names(attributes.columns, taken))
@@ -55,8 +59,8 @@ def _blocks(areas: Areas, parts: Sequence[Part], whole_run: bool) -> Iterator[_B
     """Each stratum's results, and after them its empty rows."""
 
     def bare_shapes(key: dict[str, str]) -> Iterator[_Block]:
-        if areas.no_counts is not None:
-            ids = areas.no_counts.index.to_numpy()
+        if areas.shapes_without_counts is not None:
+            ids = areas.shapes_without_counts.index.to_numpy()
             rows = empty_rows(
                 parts[0].table, ids, "no counts: the table has no rows for this shape"
             )

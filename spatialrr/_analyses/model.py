@@ -8,22 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from spatialrr._data.counts import Counts
 from spatialrr._errors import InputError
 from spatialrr._options.spatial import FitOptions, VariogramOptions
-from spatialrr._stats.fitting import Field, Fit, Recipe, ratio_field
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import (
+    MapValues,
+    VariogramFit,
+    VariogramSettings,
+    ratio_values,
+)
 from spatialrr._stats.noise_check import NoiseCheck
 from spatialrr._stats.parents import Parents
-from spatialrr._stats.residuals import Block, residual_field
-from spatialrr._stats.spatial import Places
+from spatialrr._stats.residuals import ReplicateCounts, residual_values
 from spatialrr._stats.variogram import Variogram
+from spatialrr._study import Counts
 
 
-def recipe_of(options: FitOptions) -> Recipe:
-    return Recipe(**{name: getattr(options, name) for name in asdict(Recipe())})
+def variogram_settings_of(options: FitOptions) -> VariogramSettings:
+    return VariogramSettings(
+        **{name: getattr(options, name) for name in asdict(VariogramSettings())}
+    )
 
 
-def given_variogram(options: VariogramOptions, places: Places | None) -> Variogram | None:
+def given_variogram(options: VariogramOptions, centroids: Centroids | None) -> Variogram | None:
     """The variogram that the user fixed, if any."""
     flags = ("--nugget", "--partial-sill", "--range-km")
     values = (options.nugget, options.partial_sill, options.range_km)
@@ -48,20 +55,22 @@ def given_variogram(options: VariogramOptions, places: Places | None) -> Variogr
     from spatialrr._stats.skgstat_bridge import check_units
 
     found = Variogram.from_skgstat(given)
-    if places is not None:
-        check_units(given, places.lonlat, Places(places.lonlat).greatest_km())
+    if centroids is not None:
+        check_units(given, centroids.lonlat, Centroids(centroids.lonlat).greatest_km())
     return found
 
 
-def field_of(counts: Counts, parents: Parents, blocks: Sequence[Block] | None) -> Field:
+def field_of(
+    counts: Counts, parents: Parents, blocks: Sequence[ReplicateCounts] | None
+) -> MapValues:
     """The residuals of `blocks`, or without them the ratios."""
     ratios = np.where(counts.usable, parents.ratios(counts.cases), np.nan)
     if blocks is None:
-        return ratio_field(ratios)
-    return residual_field(blocks, ~np.isnan(ratios), ratios > 0)
+        return ratio_values(ratios)
+    return residual_values(blocks, ~np.isnan(ratios), ratios > 0)
 
 
-def variogram_facts(fit: Fit | None, of: str) -> dict[str, Any] | None:
+def variogram_facts(fit: VariogramFit | None, of: str) -> dict[str, Any] | None:
     if fit is None or fit.variogram is None:
         return None
     names = ("model", "nugget", "partial_sill", "sill", "range_km", "strength")
@@ -73,7 +82,7 @@ def variogram_facts(fit: Fit | None, of: str) -> dict[str, Any] | None:
     return facts
 
 
-def fit_warnings(fit: Fit | None, tolerance: float) -> list[str]:
+def fit_warnings(fit: VariogramFit | None, tolerance: float) -> list[str]:
     if fit is None:
         return []
     if fit.empirical is not None and (error := fit.empirical.error or 0) > tolerance:
@@ -104,8 +113,8 @@ def noise_facts(check: NoiseCheck | None, variogram: Variogram | None) -> dict[s
         "supports_model": assumed == 0 or (correlated and check.correlation >= assumed / 2),
         "dispersion": check.dispersion,
         "areas": check.areas,
-        "looks": check.looks,
-        "replicates": check.replicates,
+        "looks": check.replicates,
+        "replicates": check.simulations,
     }
 
 
@@ -117,7 +126,7 @@ def noise_warnings(facts: dict[str, Any] | None, of_residuals: bool) -> list[str
         if facts["correlated"]
         else "shows no spatial correlation"
     )
-    instead = "--method overlap" + ("" if of_residuals else " or --variogram-of residuals")
+    instead = "`--method overlap`" + ("" if of_residuals else " or `--variogram-of residuals`")
     return [
         f"The data do not support the shorter spatial intervals, because the noise in the counts "
         f"{found}: use {instead}."

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from spatialrr._arrays import Floats
-from spatialrr._data.counts import Counts
+from spatialrr._compute.pairs import Effort
+from spatialrr._compute.progress import progress
 from spatialrr._errors import InputError
 from spatialrr._options.common import RunOptions
-from spatialrr._running.progress import progress
-from spatialrr._stats.pairs import Effort
+from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.rate_interval import RateInterval, rate_limits
 from spatialrr._stats.rates import case_weights, sum_by
-from spatialrr._stats.spatial import Places
-from spatialrr._study.study import Areas, Study
+from spatialrr._study import Areas, Counts, Study
 
 
 def pool(counts: Counts, areas: Areas) -> Parents:
@@ -55,7 +54,7 @@ def effort_of(options: RunOptions) -> Effort:
     )
 
 
-def places_of(study: Study, options: RunOptions, instead: str = "") -> Places:
+def centroids_of(study: Study, options: RunOptions, instead: str = "") -> Centroids:
     """The areas' places, paired within their parents."""
     areas = study.areas
     if areas.lonlat is None:
@@ -64,12 +63,12 @@ def places_of(study: Study, options: RunOptions, instead: str = "") -> Places:
             f"Give a layer with --shapes{instead}."
         )
     groups = areas.parent_of if len(areas.parent_names) > 1 else None
-    return Places(areas.lonlat, groups, effort_of(options))
+    return Centroids(areas.lonlat, groups, effort_of(options))
 
 
 def bounds_of(counts: Counts) -> tuple[Floats, Floats] | None:
     """The cases with every suppressed cell at its least and its greatest, where those differ."""
-    hidden = counts.hidden
+    hidden = counts.suppressed
     if hidden is None or np.array_equal(hidden.cases_min, hidden.cases_max):
         return None
     return hidden.cases_min, hidden.cases_max
@@ -88,10 +87,10 @@ def rate_columns(
     factor = np.where(counts.usable, scale, np.nan)
     names = ("rate", "rate_se", "rate_lo", "rate_hi")
     columns = {name: values * factor for name, values in zip(names, found, strict=True)}
-    if counts.hidden is None:
+    if counts.suppressed is None:
         return columns, {}
     more = {"rate_min": least.rate * factor, "rate_max": most.rate * factor}
-    return columns, {"suppressed": counts.hidden.cells, **more}
+    return columns, {"suppressed": counts.suppressed.cells, **more}
 
 
 def parent_facts(
@@ -102,8 +101,8 @@ def parent_facts(
     cases = parents.cases(counts.cases).sum(axis=1)
     # A stated total, less the cells that are shown, is the sum of the suppressed ones.
     telling = np.zeros(parents.count, dtype=bool)
-    if counts.hidden is not None and parents.stated_cases is not None:
-        telling = np.bincount(parents.of, counts.hidden.cells, parents.count) > 0
+    if counts.suppressed is not None and parents.reference_cases is not None:
+        telling = np.bincount(parents.parent_of, counts.suppressed.cells, parents.count) > 0
     return [
         {"name": name if areas.has_parents else None, "rate": rate, "cases": d, "population": n}
         for name, rate, d, n in zip(
@@ -120,4 +119,4 @@ def expected_cases(parents: Parents, cases: Floats, cell_rates: Floats | None = 
     """What each area would have at its parent's rates, or at these (parents × cells)."""
     if cell_rates is None:
         cell_rates = case_weights(parents.cases(cases), parents.population)
-    return (parents.area_population * cell_rates[parents.of]).sum(axis=1)
+    return (parents.area_population * cell_rates[parents.parent_of]).sum(axis=1)

@@ -10,8 +10,7 @@ import pandas as pd
 from spatialrr._analyses.layout import whole_if_possible
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools, Floats, Ints
-from spatialrr._data.counts import Counts
-from spatialrr._study.study import Areas
+from spatialrr._study import Areas, Counts
 
 # Columns that say nothing of an area's own count.
 _HARMLESS = ("parent", "area", "population", "suppressed", "reliable")
@@ -33,7 +32,7 @@ def count_columns(counts: Counts) -> dict[str, Floats]:
 
 
 def reliable(counts: Counts, min_cases: int) -> Bools:
-    least = counts.cases if counts.hidden is None else counts.hidden.cases_min
+    least = counts.cases if counts.suppressed is None else counts.suppressed.cases_min
     return counts.usable & (least.sum(axis=1) >= min_cases)
 
 

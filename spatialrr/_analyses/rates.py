@@ -14,13 +14,11 @@ from spatialrr._analyses.publish import area_part, count_columns, identity_colum
 from spatialrr._analyses.replicates import dispersions
 from spatialrr._analyses.result import Part, Result, Run
 from spatialrr._arrays import Floats
-from spatialrr._data.counts import Counts
 from spatialrr._options.rates import RatesOptions
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import poisson_limits
-from spatialrr._study.load import load_study
-from spatialrr._study.study import Stratum, Study
+from spatialrr._study import Counts, Requirements, Stratum, Study, load_study
 
 
 @takes(RatesOptions)
@@ -36,7 +34,9 @@ def adjusted_rates(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
     [[69.0, 84.6]]
     """
     options = RatesOptions.from_keywords(keywords)
-    study = load_study(counts, shapes, options, need_area=False)
+    study = load_study(
+        counts, shapes, options, Requirements(all_years=not options.fixed_dispersion)
+    )
     factors = dispersions(study, options, counts, shapes)
     parts = [_stratum(study, *each, options) for each in zip(study.strata, factors, strict=True)]
     mark_gaps(study.areas, parts)
@@ -47,7 +47,7 @@ def _stratum(study: Study, stratum: Stratum, dispersion: float, options: RatesOp
     counts, areas = study.counts(stratum.groups), study.areas
     parents = pool(counts, areas)
     rates, suppressed = rate_columns(
-        counts, parents.in_area, options.interval, options.level, dispersion, options.scale
+        counts, parents.u_area, options.interval, options.level, dispersion, options.scale
     )
     cases = counts.cases.sum(axis=1)
     bounds = bounds_of(counts)

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from spatialrr._data.counts import Counts
 from spatialrr._errors import InputError
 from spatialrr._options.ratios import RatiosOptions
+from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.ranks import MOST_AREAS, rank_intervals
 from spatialrr._stats.rates import Rate
+from spatialrr._stats.ratio_bounds import BoundedRatios, side_of_one, verdict_side
 from spatialrr._stats.ratio_interval import Interval, span
-from spatialrr._stats.scenarios import Scenarios, agreed_side, sides
-from spatialrr._stats.spatial import Places
 from spatialrr._stats.variogram import Variogram
+from spatialrr._study import Counts
 
 # The 2016 paper's Table 1: weak to strong, and local to global as shares of the greatest distance.
 _STRENGTHS = (0.0, 0.1, 0.5, 0.9)
@@ -24,14 +24,14 @@ _RANGE_SHARES = (0.1, 1 / 3, 0.8)
 
 
 def sensitivity(
-    plain: Scenarios,
-    places: Places,
+    plain: BoundedRatios,
+    centroids: Centroids,
     reported: tuple[Interval, Interval],
     settings: tuple[str, float, float],
     options: RatiosOptions,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The span of the intervals over the stated variograms and the reported ones."""
-    greatest_km = places.greatest_km()
+    greatest_km = centroids.greatest_km()
     ranges_km = [share * greatest_km for share in _RANGE_SHARES if greatest_km > 0]
     intervals = list(reported)
     # The variance is linear in the strength, so those between 0 and the greatest add nothing.
@@ -40,13 +40,13 @@ def sensitivity(
         variogram = Variogram(
             1 - strength, strength, range_km, model=options.model, smoothness=options.smoothness
         )
-        intervals.append(plain.with_spatial(places, variogram).interval("spatial", *settings))
+        intervals.append(plain.with_spatial(centroids, variogram).interval("spatial", *settings))
     widest = span(intervals)
-    verdict = agreed_side(*reported)
+    verdict = verdict_side(*reported)
     columns = {
         "sens_lo": widest.lo,
         "sens_hi": widest.hi,
-        "survives": (verdict != 0) & (sides(widest) == verdict),
+        "survives": (verdict != 0) & (side_of_one(widest) == verdict),
     }
     return columns, {"strengths": _STRENGTHS, "ranges_km": ranges_km}
 
@@ -54,7 +54,7 @@ def sensitivity(
 def ranks(
     counts: Counts,
     parents: Parents,
-    places: Places | None,
+    centroids: Centroids | None,
     variogram: Variogram | None,
     dispersion: float,
     options: RatiosOptions,
@@ -63,8 +63,8 @@ def ranks(
     found = np.full((5, len(counts.cases)), np.nan)
     random = np.random.default_rng(options.seed)
     ranked = np.flatnonzero(counts.usable)
-    ranked = ranked[np.argsort(parents.of[ranked], kind="stable")]
-    for members in np.split(ranked, np.flatnonzero(np.diff(parents.of[ranked])) + 1):
+    ranked = ranked[np.argsort(parents.parent_of[ranked], kind="stable")]
+    for members in np.split(ranked, np.flatnonzero(np.diff(parents.parent_of[ranked])) + 1):
         if not len(members):
             continue
         if len(members) > MOST_AREAS:
@@ -72,17 +72,22 @@ def ranks(
                 f"--ranks takes up to {MOST_AREAS:,} areas a parent, and one has "
                 f"{len(members):,}. Rank within smaller parents, with --parent."
             )
-        u, cases = parents.in_area[members], counts.cases[members]
+        u, cases = parents.u_area[members], counts.cases[members]
         rate = Rate.of(u, cases)
         correlation = None
-        if places is not None and variogram is not None and variogram.strength > 0:
+        if centroids is not None and variogram is not None and variogram.strength > 0:
             unit = divide(u * np.sqrt(cases), np.sqrt(rate.variance)[:, None], 0.0)
-            correlation = places.subset(members).matrix(variogram) * (unit @ unit.T)
+            correlation = centroids.subset(members).correlation_matrix(variogram) * (unit @ unit.T)
             np.fill_diagonal(correlation, 1)
-        if counts.hidden is not None:
+        if counts.suppressed is not None:
             # A suppressed count adds the variance of one spread evenly between its bounds.
-            width = (counts.hidden.cases_max - counts.hidden.cases_min)[members]
+            width = (counts.suppressed.cases_max - counts.suppressed.cases_min)[members]
             more = ((u * width) ** 2).sum(axis=1) / 12
-            rate = Rate(rate.value, rate.variance + more, rate.padded, rate.padded_variance + more)
+            rate = Rate(
+                rate.value,
+                rate.variance + more,
+                rate.continuity_corrected,
+                rate.corrected_variance + more,
+            )
         found[:, members] = rank_intervals(rate, correlation, options.level, dispersion, random)
     return dict(zip(("rank", "rank_lo", "rank_hi", "rank_slo", "rank_shi"), found, strict=True))

@@ -13,17 +13,16 @@ from spatialrr._analyses.pooling import bounds_of, parent_facts, pool, rate_colu
 from spatialrr._analyses.publish import area_part, count_columns, identity_columns, reliable
 from spatialrr._analyses.result import Part
 from spatialrr._arrays import Bools, Texts
-from spatialrr._data.counts import Counts
 from spatialrr._options.ratios import RatioMethodOptions, RatiosOptions
-from spatialrr._stats.fitting import Fit
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import VariogramFit
 from spatialrr._stats.noise_check import check_noise
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.ratio import Ratio
+from spatialrr._stats.ratio_bounds import BoundedRatios, side_of_one, verdict_side
 from spatialrr._stats.ratio_interval import Interval, q_values
-from spatialrr._stats.residuals import Block
-from spatialrr._stats.scenarios import Scenarios, agreed_side, sides
-from spatialrr._stats.spatial import Places
-from spatialrr._study.study import Areas
+from spatialrr._stats.residuals import ReplicateCounts
+from spatialrr._study import Areas, Counts
 
 
 @dataclass(frozen=True)
@@ -33,21 +32,23 @@ class Task:
     key: dict[str, str]
     counts: Counts
     dispersion: float
-    fit: Fit | None = None  # None unless the method is spatial
-    blocks: list[Block] | None = None
+    fit: VariogramFit | None = None  # None unless the method is spatial
+    blocks: list[ReplicateCounts] | None = None
 
 
-def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task: Task) -> Part:
+def ratio_part(
+    areas: Areas, centroids: Centroids | None, options: RatiosOptions, task: Task
+) -> Part:
     counts, dispersion = task.counts, task.dispersion
     variogram = None if task.fit is None else task.fit.variogram
     method = "overlap" if options.method == "spatial" and variogram is None else options.method
     parents = pool(counts, areas)
-    plain = scenarios = Scenarios.of(parents, counts.cases, bounds_of(counts))
-    if places is not None and variogram is not None:
-        scenarios = plain.with_spatial(places, variogram)
+    plain = scenarios = BoundedRatios.of(parents, counts.cases, bounds_of(counts))
+    if centroids is not None and variogram is not None:
+        scenarios = plain.with_spatial(centroids, variogram)
     ratio = scenarios.middle
 
-    parent_rates = parents.rates(counts.cases)[parents.of]
+    parent_rates = parents.rates(counts.cases)[parents.parent_of]
     has_ratio = counts.usable & (parent_rates > 0)
     alone = parents.is_whole_parent()
     defined = has_ratio & ~alone
@@ -57,10 +58,10 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
         interval = scenarios.interval(method, *settings).only(defined)
 
     rates, suppressed = rate_columns(
-        counts, parents.in_area, "tiwari", options.level, dispersion, options.scale
+        counts, parents.u_area, "tiwari", options.level, dispersion, options.scale
     )
     variance = np.where(defined, dispersion, np.nan)
-    verdict = verdicts(agreed_side(interval, nonspatial), ~np.isnan(interval.lo))
+    verdict = verdicts(verdict_side(interval, nonspatial), ~np.isnan(interval.lo))
     columns: dict[str, Any] = {
         **identity_columns(areas),
         **count_columns(counts),
@@ -79,25 +80,25 @@ def ratio_part(areas: Areas, places: Places | None, options: RatiosOptions, task
         "nonsp_lo": nonspatial.lo,
         "nonsp_hi": nonspatial.hi,
         "reduction": 100 * (1 - divide(_length(interval), _length(nonspatial))),
-        "fragile": (sides(interval) != 0) != (sides(nonspatial) != 0),
+        "fragile": (side_of_one(interval) != 0) != (side_of_one(nonspatial) != 0),
         "reliable": reliable(counts, options.min_cases),
         **suppressed,
     }
     facts: dict[str, Any] = {}
-    if options.sensitivity and places is not None:
+    if options.sensitivity and centroids is not None:
         more, facts["sensitivity"] = ratio_extras.sensitivity(
-            plain, places, (interval, nonspatial), settings, options
+            plain, centroids, (interval, nonspatial), settings, options
         )
         columns |= more
     if options.ranks:
-        columns |= ratio_extras.ranks(counts, parents, places, variogram, dispersion, options)
+        columns |= ratio_extras.ranks(counts, parents, centroids, variogram, dispersion, options)
     columns["note"] = _notes(counts, ratio, parent_rates, alone, interval, options.interval)
 
     of_parents = parent_facts(counts, parents, areas, options.scale)
     part = area_part(task.key, columns, counts, areas, options.hide_below, of_parents)
     part.facts = {
         "method": method,
-        **describe_model(part, task, places, options, scenarios.error),
+        **describe_model(part, task, centroids, options, scenarios.error),
         "dispersion": dispersion,
         **verdict_counts(part.table),
         "fragile": int(part.table["fragile"].sum()),
@@ -139,7 +140,7 @@ def _notes(
 def describe_model(
     part: Part,
     task: Task | None,
-    places: Places | None,
+    centroids: Centroids | None,
     options: RatioMethodOptions,
     product_error: float | None,
 ) -> dict[str, Any]:
@@ -147,8 +148,8 @@ def describe_model(
     fit = part.fit = None if task is None else task.fit
     part.warnings += model.fit_warnings(fit, options.tolerance)
     noise = None
-    if places is not None and task is not None and task.blocks is not None:
-        check = check_noise(places, task.blocks, options.seed)
+    if centroids is not None and task is not None and task.blocks is not None:
+        check = check_noise(centroids, task.blocks, options.seed)
         noise = model.noise_facts(check, None if fit is None else fit.variogram)
         part.warnings += model.noise_warnings(noise, options.variogram_of == "residuals")
     bins_error = None if fit is None or fit.empirical is None else fit.empirical.error

@@ -11,19 +11,18 @@ import pandas as pd
 
 from spatialrr._analyses.empty_rows import mark_gaps
 from spatialrr._analyses.entry import takes
-from spatialrr._analyses.model import field_of, given_variogram, recipe_of
-from spatialrr._analyses.pooling import places_of, pool, refuse_bare_rates
+from spatialrr._analyses.model import field_of, given_variogram, variogram_settings_of
+from spatialrr._analyses.pooling import centroids_of, pool, refuse_bare_rates
 from spatialrr._analyses.ratio_table import Task, ratio_part
 from spatialrr._analyses.replicates import Looks, dispersions
 from spatialrr._analyses.result import Result, Run
-from spatialrr._data.phrases import quote
+from spatialrr._compute.engine import run_all
 from spatialrr._errors import InputError
 from spatialrr._options.ratios import RatioMethodOptions, RatiosOptions
-from spatialrr._running.engine import run_all
-from spatialrr._stats.fitting import Fit, fit_fields
-from spatialrr._stats.spatial import Places
-from spatialrr._study.load import load_study
-from spatialrr._study.study import Study
+from spatialrr._phrases import quote
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import VariogramFit, fit_variograms
+from spatialrr._study import Requirements, Study, load_study
 
 if TYPE_CHECKING:
     from spatialrr._stats.covariance import Matrices
@@ -59,8 +58,8 @@ class RatiosResult(Result):
         task: Task = part.detail
         variogram = None if task.fit is None else task.fit.variogram
         parents = pool(task.counts, self._run.areas)
-        places = None if self._run.areas.lonlat is None else Places(self._run.areas.lonlat)
-        return Matrices(parents, task.counts.cases, places, variogram, task.dispersion)
+        centroids = None if self._run.areas.lonlat is None else Centroids(self._run.areas.lonlat)
+        return Matrices(parents, task.counts.cases, centroids, variogram, task.dispersion)
 
 
 @takes(RatiosOptions)
@@ -78,13 +77,22 @@ def rate_ratios(counts: Any, shapes: Any = None, **keywords: Any) -> RatiosResul
     """
     options = RatiosOptions.from_keywords(keywords)
     needs_places = options.method == "spatial" or options.sensitivity
-    study = load_study(counts, shapes, options, need_places=needs_places)
-    instead = ", or leave out --sensitivity" if options.sensitivity else ", or use --method overlap"
-    places = places_of(study, options, instead) if needs_places else None
-    tasks = prepare(study, options, places, dispersions(study, options, counts, shapes), "ratios")
+    study = load_study(
+        counts,
+        shapes,
+        options,
+        Requirements(True, needs_places, all_years=not options.fixed_dispersion),
+    )
+    instead = (
+        ", or leave out --sensitivity" if options.sensitivity else ", or use `--method overlap`"
+    )
+    centroids = centroids_of(study, options, instead) if needs_places else None
+    tasks = prepare(
+        study, options, centroids, dispersions(study, options, counts, shapes), "ratios"
+    )
     # The workers get neither the shapes nor any table that an option holds.
-    areas = replace(study.areas, layer=None, no_counts=None)
-    job = partial(ratio_part, areas, places, options.without_objects())
+    areas = replace(study.areas, layer=None, shapes_without_counts=None)
+    job = partial(ratio_part, areas, centroids, options.without_objects())
     parts = run_all(job, tasks, jobs=options.jobs, scheduler=options.scheduler, label="strata")
     for part, task in zip(parts, tasks, strict=True):
         part.detail = replace(task, blocks=None)
@@ -95,12 +103,12 @@ def rate_ratios(counts: Any, shapes: Any = None, **keywords: Any) -> RatiosResul
 def prepare(
     study: Study,
     options: RatioMethodOptions,
-    places: Places | None,
+    centroids: Centroids | None,
     factors: list[float],
     command: str,
 ) -> list[Task]:
     """Each stratum's counts and variogram. One pass over the pairs serves all the fits."""
-    given = given_variogram(options, places)
+    given = given_variogram(options, centroids)
     tasks = []
     for stratum, dispersion in zip(study.strata, factors, strict=True):
         counts = study.counts(stratum.groups)
@@ -112,16 +120,16 @@ def prepare(
             "parent. Give all the areas of the region and pick this one with --show, or give the "
             "region's counts with --reference. For its rate alone, use `rates`."
         )
-    if places is None or options.method != "spatial":
+    if centroids is None or options.method != "spatial":
         return tasks
     looks = Looks(study)
     blocks = [looks.of(one, task.counts) for one, task in zip(study.strata, tasks, strict=True)]
-    fits = [Fit(given)] * len(tasks)
+    fits = [VariogramFit(given)] * len(tasks)
     if given is None:
         noise = options.variogram_of == "residuals"
         fields = [
             field_of(task.counts, pool(task.counts, study.areas), some if noise else None)
             for task, some in zip(tasks, blocks, strict=True)
         ]
-        fits = fit_fields(places, fields, recipe_of(options))
+        fits = fit_variograms(centroids, fields, variogram_settings_of(options))
     return [replace(t, fit=f, blocks=b) for t, f, b in zip(tasks, fits, blocks, strict=True)]

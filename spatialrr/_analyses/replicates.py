@@ -9,14 +9,11 @@ import numpy as np
 
 from spatialrr._analyses.pooling import expected_cases, pool
 from spatialrr._arrays import Bools
-from spatialrr._data.counts import Counts
-from spatialrr._data.selectors import column_named
 from spatialrr._errors import InputError
 from spatialrr._stats.dispersion import trend_dispersion
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.residuals import Block
-from spatialrr._study.load import load_study
-from spatialrr._study.study import Stratum, Study
+from spatialrr._stats.residuals import ReplicateCounts
+from spatialrr._study import Counts, Stratum, Study
 
 _MOST_REPLICATES = 40
 _MOST_CELLS = 4_000_000
@@ -28,16 +25,16 @@ class Looks:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._across_strata: list[Block] | None = None
+        self._across_strata: list[ReplicateCounts] | None = None
 
-    def of(self, stratum: Stratum, counts: Counts) -> list[Block]:
+    def of(self, stratum: Stratum, counts: Counts) -> list[ReplicateCounts]:
         """Age groups; or those of each year or group; or, lacking ages, the years or strata."""
         layouts = [[_by_age(counts)]]
         if masks := self._split(stratum.groups):
             parts = [_by_age(self._study.counts(mask)) for mask in masks]
             layouts += [parts, [_side_by_side(parts)]]
             layouts.sort(key=lambda blocks: -sum(block.information for block in blocks))
-        if any(block.looks.any() for block in layouts[0]) or len(self._study.strata) == 1:
+        if any(block.replicates.any() for block in layouts[0]) or len(self._study.strata) == 1:
             return layouts[0]
         if self._across_strata is None:
             masks = self._capped([one.groups for one in self._study.strata])
@@ -60,18 +57,18 @@ class Looks:
         return masks[: int(np.clip(_MOST_CELLS // cells, 2, _MOST_REPLICATES))]
 
 
-def _by_age(counts: Counts) -> Block:
+def _by_age(counts: Counts) -> ReplicateCounts:
     """A suppressed cell's midpoint is no draw of the noise, so the cell is left out."""
     known = counts.usable[:, None]
-    if counts.hidden is not None:
-        known = known & (counts.hidden.cases_min == counts.hidden.cases_max)
-    return Block.of(counts.cases, counts.population, known)
+    if counts.suppressed is not None:
+        known = known & (counts.suppressed.cases_min == counts.suppressed.cases_max)
+    return ReplicateCounts.of(counts.cases, counts.population, known)
 
 
-def _side_by_side(parts: list[Block]) -> Block:
+def _side_by_side(parts: list[ReplicateCounts]) -> ReplicateCounts:
     """One look a part: its cases against those expected at its own age-specific rates."""
     rates = [divide(part.cases.sum(axis=0), part.population.sum(axis=0), 0.0) for part in parts]
-    return Block(
+    return ReplicateCounts(
         np.column_stack([part.cases.sum(axis=1) for part in parts]),
         np.column_stack([part.population @ r for part, r in zip(parts, rates, strict=True)]),
     )
@@ -87,22 +84,11 @@ def dispersions(study: Study, options: Any, counts: Any, shapes: Any) -> list[fl
         return [fixed] * len(study.strata)
     if study.years is None:
         raise InputError(
-            f"--dispersion years needs a column of years, and {study.source} has none. "
+            f"`--dispersion years` needs a column of years, and {study.source} has none. "
             "Name it with --year, or give a number."
         )
-    names = {"year", str(study.facts["columns"].get("year")).casefold()}
-    if len(np.unique(study.years)) < _LEAST_YEARS:
-        if isinstance(counts, str) and counts == "-":
-            raise InputError(
-                "--dispersion years reads the table again for its other years, which standard "
-                "input does not allow. Give the table as a file, or give a number."
-            )
-        where = [s for s in options.where if column_named(s).casefold() not in names]
-        by = [column for column in options.by if column.casefold() not in names]
-        wider = replace(options, where=tuple(where), by=tuple(by), periods=None, show=())
-        whole = load_study(counts, shapes, wider, need_area=False)
-    else:
-        whole = study
+    names = {"year", str(study.description.columns.get("year")).casefold()}
+    whole = study.all_years or study
 
     def besides_time(stratum: Stratum) -> tuple[tuple[str, str], ...]:
         timely = names | ({"period"} if options.periods else set())
@@ -142,7 +128,7 @@ def _estimate(study: Study, stratum: Stratum) -> float:
     if np.isnan(found):
         which = "".join(f", {column}={value}" for column, value in stratum.key.items())
         raise InputError(
-            f"{study.source}{which}: --dispersion years needs areas with at least 3 years of "
+            f"{study.source}{which}: `--dispersion years` needs areas with at least 3 years of "
             f"about 2 cases or more, and there are too few in its {len(years)} year(s). "
             "Give a number."
         )

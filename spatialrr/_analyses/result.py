@@ -15,9 +15,10 @@ import pandas as pd
 from spatialrr._analyses.layout import assemble, jsonable
 from spatialrr._arrays import Bools, Ints
 from spatialrr._errors import InputError
+from spatialrr._messages import with_flags
 from spatialrr._options.declare import Options, plain
-from spatialrr._stats.fitting import Fit
-from spatialrr._study.study import Areas, Study
+from spatialrr._stats.empirical_variogram import VariogramFit
+from spatialrr._study import Areas, Study
 from spatialrr._version import __version__
 
 if TYPE_CHECKING:
@@ -43,7 +44,9 @@ class Run:
     def of(cls, command: str, counts: Any, shapes: Any, options: Options, study: Study) -> Run:
         settings = {"counts": plain(counts), "shapes": plain(shapes), **options.settings()}
         # With one stratum hidden, the table's total less the others' would give its count away.
-        facts = study.facts | ({"cases_shown": None} if settings.get("hide_below") else {})
+        facts = study.description.as_json() | (
+            {"cases_shown": None} if settings.get("hide_below") else {}
+        )
         return cls(
             command,
             settings,
@@ -51,8 +54,8 @@ class Run:
             study.cell_labels,
             study.files,
             facts,
-            study.remarks,
-            study.warnings,
+            tuple(with_flags(d.text) for d in study.diagnostics if d.severity == "remark"),
+            tuple(with_flags(d.text) for d in study.diagnostics if d.severity == "warning"),
         )
 
 
@@ -65,7 +68,7 @@ class Part:
     rows: Ints | None  # each row's index in `Run.areas`; None where the rows are not areas
     facts: dict[str, Any] = field(default_factory=dict)  # its entry in the summary
     warnings: list[str] = field(default_factory=list)
-    fit: Fit | None = None
+    fit: VariogramFit | None = None
     hidden: Bools | None = None  # the rows that --hide-below blanked
     lacking: Ints | None = None  # areas that get an empty row, where the command gives those
     with_bare_shapes: bool = False  # so do the layer's shapes that have no counts
@@ -110,7 +113,7 @@ class Result:
         where: dict[str, list[str]] = defaultdict(list)
         for part in self._parts:
             for text in dict.fromkeys(part.warnings):
-                where[text].append(part.label)
+                where[with_flags(text)].append(part.label)
         found = list(self._run.warnings)
         for text, labels in where.items():
             if len(labels) == len(self._parts):

@@ -12,23 +12,22 @@ import pandas as pd
 from spatialrr._analyses import model
 from spatialrr._analyses.entry import takes
 from spatialrr._analyses.layout import add_note
-from spatialrr._analyses.pooling import places_of, pool
+from spatialrr._analyses.pooling import centroids_of, pool
 from spatialrr._analyses.publish import identity_columns, small_counts
 from spatialrr._analyses.ratio_table import Task
 from spatialrr._analyses.ratios import prepare
 from spatialrr._analyses.replicates import dispersions
 from spatialrr._analyses.result import Part, Result, Run
 from spatialrr._arrays import Floats
+from spatialrr._compute.engine import run_all
 from spatialrr._errors import InputError
 from spatialrr._options.ratios import SimulateOptions
-from spatialrr._running.engine import run_all
-from spatialrr._stats.fitting import Fit, fit_fields
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import VariogramFit, fit_variograms
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.simulation import Tally, Trial, pair_weights, run_batch
-from spatialrr._stats.spatial import Places
-from spatialrr._stats.world import World
-from spatialrr._study.load import load_study
-from spatialrr._study.study import Study
+from spatialrr._stats.simulation import BatchTotals, SimulationDesign, pair_weights, run_batch
+from spatialrr._stats.simulation_model import SimulationModel
+from spatialrr._study import Requirements, Study, load_study
 
 # Correlated noise is drawn through the square root of the areas' whole correlation matrix.
 _MOST_CORRELATED_AREAS = 5000
@@ -43,57 +42,64 @@ def simulate(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
     """
     options = SimulateOptions.from_keywords(keywords)
     needs_places = options.method == "spatial" or options.noise == "correlated"
-    study = load_study(counts, shapes, options, need_places=needs_places)
-    places = None
+    study = load_study(
+        counts,
+        shapes,
+        options,
+        Requirements(True, needs_places, all_years=not options.fixed_dispersion),
+    )
+    centroids = None
     if needs_places or study.areas.lonlat is not None:
-        instead = "" if options.noise == "correlated" else ", or use --method overlap"
-        places = places_of(study, options, instead)
+        instead = "" if options.noise == "correlated" else ", or use `--method overlap`"
+        centroids = centroids_of(study, options, instead)
     factors = dispersions(study, options, counts, shapes)
-    tasks = prepare(study, replace(options, method="spatial"), places, factors, "simulate")
-    parts = [_stratum(study, places, task, k, options) for k, task in enumerate(tasks)]
+    tasks = prepare(study, replace(options, method="spatial"), centroids, factors, "simulate")
+    parts = [_stratum(study, centroids, task, k, options) for k, task in enumerate(tasks)]
     return Result(Run.of("simulate", counts, shapes, options, study), parts)
 
 
 def _stratum(
-    study: Study, places: Places | None, task: Task, number: int, options: SimulateOptions
+    study: Study, centroids: Centroids | None, task: Task, number: int, options: SimulateOptions
 ) -> Part:
     counts = task.counts
     parents = pool(counts, study.areas)
     noise_fit = correlation = neighbour = None
-    if options.noise == "correlated" and places is not None:
-        noise_fit = _noise_model(study, places, task, options)
+    if options.noise == "correlated" and centroids is not None:
+        noise_fit = _noise_model(study, centroids, task, options)
         assert noise_fit.variogram is not None
-        correlation = places.matrix(noise_fit.variogram)
+        correlation = centroids.correlation_matrix(noise_fit.variogram)
         neighbour = (correlation - np.eye(len(correlation))).round(9).argmax(axis=1)
-    world = World.fitted(parents, counts.cases, counts.usable, options.true_ratio, correlation)
-    trial = Trial(
+    world = SimulationModel.fitted(
+        parents, counts.cases, counts.usable, options.true_ratio, correlation
+    )
+    design = SimulationDesign(
         world,
         counts.usable,
-        ("independent", "overlap") + ("spatial",) * (places is not None),
+        ("independent", "overlap") + ("spatial",) * (centroids is not None),
         options.interval,
         options.level,
         task.dispersion,
-        places,
+        centroids,
         None if task.fit is None else task.fit.variogram,
-        model.recipe_of(options) if options.refit else None,
+        model.variogram_settings_of(options) if options.refit else None,
         options.variogram_of == "residuals",
         neighbour,
     )
     batches = [
         (size, np.random.SeedSequence(options.seed, spawn_key=(number, k)))
-        for k, size in enumerate(trial.batch_sizes(options.replicates))
+        for k, size in enumerate(design.batch_sizes(options.replicates))
     ]
     tallies = run_all(
-        partial(_run, trial),
+        partial(_run, design),
         batches,
         jobs=options.jobs,
         scheduler=options.scheduler,
         label="batches",
     )
-    part = _tabulate(study, task, trial, np.sum([one.by_area for one in tallies], axis=0), options)
+    part = _tabulate(study, task, design, np.sum([one.by_area for one in tallies], axis=0), options)
     part.fit = task.fit
     part.facts["variogram"] = model.variogram_facts(task.fit, options.variogram_of)
-    if options.refit and places is not None:
+    if options.refit and centroids is not None:
         _describe_refits(part, tallies, options.replicates)
     else:
         part.warnings += model.fit_warnings(task.fit, options.tolerance)
@@ -104,37 +110,40 @@ def _stratum(
     return part
 
 
-def _run(trial: Trial, batch: tuple[int, np.random.SeedSequence]) -> Tally:
-    return run_batch(trial, *batch)
+def _run(design: SimulationDesign, batch: tuple[int, np.random.SeedSequence]) -> BatchTotals:
+    return run_batch(design, *batch)
 
 
-def _noise_model(study: Study, places: Places, task: Task, options: SimulateOptions) -> Fit:
+def _noise_model(
+    study: Study, centroids: Centroids, task: Task, options: SimulateOptions
+) -> VariogramFit:
     """The given variogram, or else the paper's: the one fitted to the real ratios."""
     if len(study.areas.ids) > _MOST_CORRELATED_AREAS:
         raise InputError(
-            f"--noise correlated takes up to {_MOST_CORRELATED_AREAS:,} areas, and {study.source} "
-            f"has {len(study.areas.ids):,}. Simulate a part of the map, with --where."
+            f"`--noise correlated` takes up to {_MOST_CORRELATED_AREAS:,} areas, and "
+            f"{study.source} has {len(study.areas.ids):,}. Simulate a part of the map, with "
+            "--where."
         )
     fit = task.fit
     assert fit is not None
     if options.variogram_of == "residuals" and model.given_variogram(options, None) is None:
         field = model.field_of(task.counts, pool(task.counts, study.areas), None)
-        fit = fit_fields(places, [field], model.recipe_of(options))[0]
+        fit = fit_variograms(centroids, [field], model.variogram_settings_of(options))[0]
     if fit.variogram is None:
         raise InputError(
-            f"{study.source}: --noise correlated has no variogram to draw from: {fit.reason}. "
+            f"{study.source}: `--noise correlated` has no variogram to draw from: {fit.reason}. "
             "Give one with --nugget, --partial-sill and --range-km."
         )
     return fit
 
 
 def _tabulate(
-    study: Study, task: Task, trial: Trial, sums: Floats, options: SimulateOptions
+    study: Study, task: Task, design: SimulationDesign, sums: Floats, options: SimulateOptions
 ) -> Part:
     areas, counts, total = study.areas, task.counts, options.replicates
     cases = counts.cases.sum(axis=1)
     hidden = small_counts(cases, counts.present, areas.parent_of, options.hide_below)
-    truth = np.where(hidden, np.nan, trial.world.truth)
+    truth = np.where(hidden, np.nan, design.world.truth)
     covered, rejected, higher, finite, length, squares = np.moveaxis(sums, 1, 0) + 0 * truth
     mean = divide(length, finite)
     figures = {
@@ -147,7 +156,7 @@ def _tabulate(
         "higher": higher / total,
     }
     notes = add_note(counts.notes, hidden, "hidden, since its true ratio would give a count away")
-    no_ratio = counts.usable & np.isnan(trial.world.truth)
+    no_ratio = counts.usable & np.isnan(design.world.truth)
     notes = add_note(notes, no_ratio, "its place in its parent allows it no such ratio")
     notes = add_note(
         notes,
@@ -156,11 +165,11 @@ def _tabulate(
         "interval counts as a miss",
     )
     shown = np.flatnonzero(counts.present & areas.shown)
-    rows = np.repeat(shown, len(trial.methods))
+    rows = np.repeat(shown, len(design.methods))
     table = pd.DataFrame(
         {
             **{name: values[rows] for name, values in identity_columns(areas).items()},
-            "method": np.tile(np.array(trial.methods, dtype=object), len(shown)),
+            "method": np.tile(np.array(design.methods, dtype=object), len(shown)),
             **{name: values.T[shown].ravel() for name, values in figures.items()},
             "true_ratio": truth[rows],
             "note": notes[rows],
@@ -181,7 +190,7 @@ def _tabulate(
     return Part(task.key, table, rows, facts, hidden=hidden[rows])
 
 
-def _describe_refits(part: Part, tallies: list[Tally], replicates: int) -> None:
+def _describe_refits(part: Part, tallies: list[BatchTotals], replicates: int) -> None:
     unfitted = sum(one.unfitted for one in tallies)
     strength = sum(one.strength for one in tallies) / replicates
     part.facts["refit"] = {"mean_strength": strength, "unfitted": unfitted}
@@ -193,7 +202,7 @@ def _describe_refits(part: Part, tallies: list[Tally], replicates: int) -> None:
         )
 
 
-def _describe_noise(part: Part, fit: Fit | None, target: float, achieved: Floats) -> None:
+def _describe_noise(part: Part, fit: VariogramFit | None, target: float, achieved: Floats) -> None:
     mean, error = float(achieved.mean()), float(achieved.std(ddof=1) / np.sqrt(len(achieved)))
     part.facts["noise"] = {
         "variogram": model.variogram_facts(fit, "ratios"),

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spatialrr._data.standards import STANDARDS
+from spatialrr._study import STANDARDS
 
 
 def standards() -> pd.DataFrame:

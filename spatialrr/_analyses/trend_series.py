@@ -10,14 +10,13 @@ import numpy as np
 from spatialrr._analyses.compare_counts import CountsOf, Gathered, remembering, weights_of
 from spatialrr._analyses.compare_sides import Sides
 from spatialrr._arrays import Bools, Floats, Ints, Texts
-from spatialrr._data.counts import Counts
 from spatialrr._errors import InputError
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import Rate, sum_by
 from spatialrr._stats.region_ratio import TwoRates
-from spatialrr._stats.regions import Split
+from spatialrr._stats.regions import PartitionedCases
 from spatialrr._stats.trends import LEAST_YEARS, Series, TwoSeries
-from spatialrr._study.study import Selection, Study
+from spatialrr._study import Counts, Selection, Study
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Yearly:
     moments: Floats
     people: Floats  # 3 × rows × years: side a's, both sides', side b's
     least: Floats  # 2 × rows × years: the fewest cases that each side can have had
-    holds: Bools  # classes × rows × years
+    occupied: Bools  # classes × rows × years
     hidden: Bools  # rows
     suppressed: Bools  # rows
     present: Bools  # areas
@@ -104,7 +103,7 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
     # A year with fewer corners repeats them.
     moments = np.stack([one[0][np.arange(most) % len(one[0])] for one in each], axis=-1)
     stacked: list[Any] = [np.stack(field, axis=-1) for field in list(zip(*each, strict=True))[1:]]
-    known, people, least, holds, hidden = stacked
+    known, people, least, occupied, hidden = stacked
     known &= named[:, None]
     for k, panel in enumerate(panels):
         if panel is not None:
@@ -126,7 +125,7 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
         moments,
         people[order],
         least[order],
-        holds[order],
+        occupied[order],
         (hidden & known.any(axis=0)).any(axis=1),
         np.any([one.suppressed for one in gathered], axis=0),
         present,
@@ -156,7 +155,7 @@ def _year(
     gathered: Gathered, swapped: bool, below: int | None
 ) -> tuple[Floats, Bools, Floats, Floats, Bools, Bools]:
     frame, pieces = gathered.frame, gathered.pieces()
-    splits = [Split(gathered.cases(pieces, corner)) for corner in gathered.corners()]
+    splits = [PartitionedCases(gathered.cases(pieces, corner)) for corner in gathered.corners()]
     moments = []
     for split in splits:
         rates = TwoRates(frame, split)
@@ -173,7 +172,7 @@ def _year(
         np.array(gathered.usable(splits[0].cases)),
         np.array(people),
         np.min([(split.a.sum(axis=1), split.b.sum(axis=1)) for split in splits], axis=0),
-        frame.holds,
+        frame.occupied,
         gathered.too_small(splits[0].cases, below),
     )
 

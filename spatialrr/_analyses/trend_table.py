@@ -13,10 +13,10 @@ from spatialrr._analyses.layout import add_note, verdicts
 from spatialrr._analyses.result import Part
 from spatialrr._analyses.trend_series import Yearly
 from spatialrr._arrays import Bools, Floats, Texts
-from spatialrr._data.phrases import listing, some
 from spatialrr._options.compare import TrendsOptions
+from spatialrr._phrases import counted, listing
 from spatialrr._stats.trends import LEAST_YEARS, Series, TwoSeries, fit_of
-from spatialrr._study.study import Study
+from spatialrr._study import Study
 
 _SWAMPING = 10
 
@@ -42,14 +42,14 @@ def trend_part(
         known[1] &= known[0] | (known[0].sum(axis=1, keepdims=True) < LEAST_YEARS)
     both = yearly.series(known=known)
     apc, lo, hi = _apc(yearly, known, 0, options)
-    identical = ~(yearly.holds[[0, 2]] & known).any(axis=(0, 2)) & (known[0] == known[1]).all(
+    identical = ~(yearly.occupied[[0, 2]] & known).any(axis=(0, 2)) & (known[0] == known[1]).all(
         axis=1
     )
     z, p_value = _test(yearly, known, options.test)
     # Z_CT takes the shared people for the shared cases, which fails between causes.
     a_people, shared, b_people = yearly.people
     all_shared = (shared > 0) & (shared >= np.maximum(a_people, b_people) * (1 - 1e-9))
-    causes = (all_shared & (yearly.holds[0] | yearly.holds[2])).any(axis=1)
+    causes = (all_shared & (yearly.occupied[0] | yearly.occupied[2])).any(axis=1)
     tested = ~identical & ~np.isnan(z) & ~(causes & (options.test == "corrected"))
     z, p_value = (np.where(tested, one, np.nan) for one in (z, p_value))
     side = np.where(p_value < 1 - options.level, np.sign(z), 0).astype(int)
@@ -68,7 +68,7 @@ def trend_part(
         "reliable": ~np.isnan(apc) & (least >= options.min_cases),
     }
     notes = _series_notes(sides, yearly, both)
-    fits = ~np.isnan(both.freedom)
+    fits = ~np.isnan(both.df)
     whole = (
         "it is the whole of its parent"
         if sides.names[1] == "the parent"
@@ -119,9 +119,9 @@ def _apc(yearly: Yearly, known: Bools, which: int, options: TrendsOptions) -> tu
         return (both.a, both.b)[which].line(options.fit)
 
     middle = line(None)
-    levers = (middle.levers * (which == 0), middle.levers * (which == 1))
+    slope_weights = (middle.slope_weights * (which == 0), middle.slope_weights * (which == 1))
     found = np.array(
-        [one.apc(options.level) for one in (middle, *map(line, yearly.extremes(*levers)))]
+        [one.apc(options.level) for one in (middle, *map(line, yearly.extremes(*slope_weights)))]
     )
     return found[0, 0], np.fmin.reduce(found[:, 1]), np.fmax.reduce(found[:, 2])
 
@@ -130,8 +130,8 @@ def _test(yearly: Yearly, known: Bools, test: str) -> tuple[Floats, Floats]:
     """The midpoint's statistic, and the greatest p-value that the suppressed counts allow."""
     middle = yearly.series(known=known)
     z, p_value = middle.test(test)
-    levers = (side.line(fit_of(test)).levers for side in (middle.a, middle.b))
-    for corner in yearly.extremes(*levers):
+    slope_weights = (side.line(fit_of(test)).slope_weights for side in (middle.a, middle.b))
+    for corner in yearly.extremes(*slope_weights):
         other, other_p = yearly.series(corner, known).test(test)
         p_value = np.maximum(p_value, np.where(other * z > 0, other_p, 1))
     return z, p_value
@@ -173,7 +173,7 @@ def _bend_warnings(both: TwoSeries, tested: Bools) -> list[str]:
     if not tested.any():
         return []
     lines = (both.a.wls, both.b.wls)
-    least, most = sorted(np.median((one.squares / one.freedom)[tested]) for one in lines)
+    least, most = sorted(np.median((one.squares / one.df)[tested]) for one in lines)
     if most < _SWAMPING * max(least, 1):
         return []
     return [
@@ -194,7 +194,7 @@ def _panel_warnings(study: Study, sides: Sides, yearly: Yearly) -> list[str]:
         if panel.areas.any():
             ids = study.areas.ids[panel.areas]
             found.append(
-                f"{lead} {some(len(ids), 'area')} without whole counts in some years "
+                f"{lead} {counted(len(ids), 'area')} without whole counts in some years "
                 f"({listing(ids, 6)}). To keep them, choose years or ages that are whole."
             )
         if panel.years.any():

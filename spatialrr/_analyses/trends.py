@@ -19,12 +19,12 @@ from spatialrr._analyses.entry import takes
 from spatialrr._analyses.result import Result, Run
 from spatialrr._analyses.trend_series import Yearly, gather_years
 from spatialrr._analyses.trend_table import trend_part
-from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
+from spatialrr._messages import with_flags
 from spatialrr._options.compare import TrendsOptions
+from spatialrr._phrases import counted, listing, quote
 from spatialrr._stats.trends import LEAST_YEARS
-from spatialrr._study.load import load_study
-from spatialrr._study.study import Study
+from spatialrr._study import Requirements, Study, load_study
 
 
 @takes(TrendsOptions)
@@ -42,11 +42,15 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
     """
     options = TrendsOptions.from_keywords(keywords)
     # The years are kept apart, as the columns of the selectors are.
-    selectors = [*selectors_of(options), f"{options.year or 'year'}=*"]
-    study = load_study(counts, shapes, options, need_area=False, selectors=selectors)
+    study = load_study(
+        counts,
+        shapes,
+        options,
+        Requirements(selectors=tuple(selectors_of(options)), years_apart=True),
+    )
     # An area that lacks a year has no rate over all of them, but it may well have a trend.
-    cautions = [one.replace(" get no rate", " get no rate in some years") for one in study.warnings]
-    if study.years is None and (column := study.facts["columns"].get("year")):
+    cautions = [with_flags(one.text) for one in study.diagnostics if one.severity == "warning"]
+    if study.years is None and (column := study.description.columns.get("year")):
         raise InputError(
             f"{study.source}, column {quote(column)}: some of its values are not years. "
             "Leave those rows out with --where, or name another column with --year."
@@ -85,7 +89,7 @@ def trends(counts: Any, shapes: Any = None, **keywords: Any) -> Result:
 
 def _state(yearly: Yearly) -> tuple[bool, bool, bool]:
     """Whether any row has a side a, and a side b, and whether the two are the same in all."""
-    a_only, both, b_only = (bool(one.any()) for one in yearly.holds)
+    a_only, both, b_only = (bool(one.any()) for one in yearly.occupied)
     a, b = (panel is not None and bool(panel.areas.any()) for panel in yearly.panels)
     return a_only or both or a, b_only or both or b, not (a_only or b_only or a or b)
 
@@ -103,7 +107,7 @@ def _refuse_few_years(study: Study, options: TrendsOptions, sides: Sides) -> Non
             what = f"{study.source}: {flag}" if not side.groups.all() else study.source
             split = len(study.strata) > 1
             raise InputError(
-                f"{what} has {some(len(years), 'year')} ({listing([f'{y:g}' for y in years])})"
+                f"{what} has {counted(len(years), 'year')} ({listing([f'{y:g}' for y in years])})"
                 f"{' in a stratum at most' * split}, and a trend needs at least {LEAST_YEARS} "
                 f"years. Give more years{', and keep them out of --by' * split}."
             )

@@ -9,15 +9,21 @@ import pandas as pd
 
 from spatialrr._analyses import model
 from spatialrr._analyses.entry import takes
-from spatialrr._analyses.pooling import places_of, pool, refuse_bare_rates
+from spatialrr._analyses.pooling import centroids_of, pool, refuse_bare_rates
 from spatialrr._analyses.replicates import Looks
 from spatialrr._analyses.result import Part, Result, Run
 from spatialrr._errors import InputError
 from spatialrr._options.spatial import FitVariogramOptions
-from spatialrr._stats.fitting import Empirical, Field, Fit, bin_fields, fit_fields
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import (
+    EmpiricalVariogram,
+    MapValues,
+    VariogramFit,
+    empirical_variograms,
+    fit_variograms,
+)
 from spatialrr._stats.noise_check import check_noise
-from spatialrr._stats.spatial import Places
-from spatialrr._study.load import load_study
+from spatialrr._study import Requirements, load_study
 
 _OF_THE_MODEL = ("nugget", "partial_sill", "sill", "range_km", "strength", "to_skgstat")
 
@@ -39,8 +45,8 @@ def fit_variogram(counts: Any, shapes: Any = None, **keywords: Any) -> Variogram
     and `fitted`; with `directions=`, also `direction`, in degrees clockwise from north.
     """
     options = FitVariogramOptions.from_keywords(keywords)
-    study = load_study(counts, shapes, options, need_places=True)
-    places, looks = places_of(study, options), Looks(study)
+    study = load_study(counts, shapes, options, Requirements(True, True))
+    centroids, looks = centroids_of(study, options), Looks(study)
     fields, checks = [], []
     for stratum in study.strata:
         found = study.counts(stratum.groups)
@@ -48,8 +54,8 @@ def fit_variogram(counts: Any, shapes: Any = None, **keywords: Any) -> Variogram
         blocks = looks.of(stratum, found)
         of_noise = options.variogram_of == "residuals"
         fields.append(model.field_of(found, pool(found, study.areas), blocks if of_noise else None))
-        checks.append(check_noise(places, blocks, options.seed))
-    fits = fit_fields(places, fields, model.recipe_of(options))
+        checks.append(check_noise(centroids, blocks, options.seed))
+    fits = fit_variograms(centroids, fields, model.variogram_settings_of(options))
     if all(fit.variogram is None for fit in fits):
         raise InputError(f"{study.source}: there is no variogram to fit: {fits[0].reason}.")
     parts = []
@@ -59,7 +65,7 @@ def fit_variogram(counts: Any, shapes: Any = None, **keywords: Any) -> Variogram
             "noise_check": model.noise_facts(check, fit.variogram),
         }
         cautions = [f"There is no variogram to fit: {fit.reason}."]
-        table = _table(places, field, fit, options)
+        table = _table(centroids, field, fit, options)
         parts.append(
             Part(
                 stratum.key,
@@ -73,15 +79,17 @@ def fit_variogram(counts: Any, shapes: Any = None, **keywords: Any) -> Variogram
     return VariogramResult(Run.of("variogram", counts, shapes, options, study), parts)
 
 
-def _table(places: Places, field: Field, fit: Fit, options: FitVariogramOptions) -> pd.DataFrame:
+def _table(
+    centroids: Centroids, field: MapValues, fit: VariogramFit, options: FitVariogramOptions
+) -> pd.DataFrame:
     """The filled bins, for all directions together and then for each."""
     nothing = np.empty(0)
-    found = {np.nan: fit.empirical or Empirical(np.zeros(1), nothing, nothing, nothing)}
+    found = {np.nan: fit.empirical or EmpiricalVariogram(np.zeros(1), nothing, nothing, nothing)}
     if options.directions and fit.empirical is not None:
         width = 180 / options.directions
         for azimuth in np.arange(options.directions) * width:
-            found[azimuth] = bin_fields(
-                places, [field], fit.empirical.edges_km, options.estimator, (azimuth, width / 2)
+            found[azimuth] = empirical_variograms(
+                centroids, [field], fit.empirical.edges_km, options.estimator, (azimuth, width / 2)
             )[0]
     tables = [
         pd.DataFrame(

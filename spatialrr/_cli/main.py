@@ -12,6 +12,7 @@ from typing import Any
 from spatialrr._cli import commands
 from spatialrr._cli.parser import build_parser
 from spatialrr._errors import InputError, SpatialRRWarning
+from spatialrr._messages import with_flags
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             commands.run(build_parser().parse_args(arguments))
             sys.stdout.flush()
     except InputError as error:
-        return _fail(str(error))
+        return _fail(with_flags(error._message))
     except BrokenPipeError:
         # The reader has seen enough, as `head` does. Keep Python from flushing into the pipe.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

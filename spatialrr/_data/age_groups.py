@@ -11,8 +11,8 @@ import numpy as np
 
 from spatialrr._arrays import Floats
 from spatialrr._data.ages import Span, parse_groups, parse_span
-from spatialrr._data.phrases import listing, quote
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def check_overlap(spans: Iterable[Span], place: str) -> None:
         if a.stop > b.start:
             raise InputError(
                 f"{place}: the age groups {a} and {b} overlap at age {b.start:g}, so some people "
-                'would count twice. Correct them, or drop a subtotal with --where "age!=LABEL".'
+                'would count twice. Correct them, or drop a subtotal with `--where "age!=LABEL"`.'
             )
 
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.words import is_unknown
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 
 OLDEST = 130
 MOST_CODES = 22  # schemes of five-year groups have 18 to 22
@@ -173,8 +173,8 @@ def read_ages(
 def ask_for_codes(place: str, least: float, most: float) -> InputError:
     return InputError(
         f"{place} holds the bare numbers {least:g} to {most:g}, which look like codes of age "
-        "groups, not years. Say where each group starts, as in --age-codes 0,5,10,...,85; or "
-        "give --age-codes years if they are years, or --crude to use no ages."
+        "groups, not years. Say where each group starts, as in `--age-codes 0,5,10,...,85`; or "
+        "give `--age-codes years` if they are years, or --crude to use no ages."
     )
 
 

@@ -10,7 +10,7 @@ from spatialrr._arrays import Bools, Floats, Ints, Texts
 
 
 @dataclass(frozen=True)
-class Hidden:
+class SuppressedCounts:
     """What is known of the suppressed cells."""
 
     cells: Ints  # areas: how many of the input's cells were suppressed
@@ -49,7 +49,7 @@ class Counts:
     notes: Texts  # areas: "" or why it is not usable or is doubtful; clauses joined by "; "
     age_weights: Floats  # age groups: the standard's weights, which sum to 1
     age_of: Ints  # cells: the age group of each
-    hidden: Hidden | None = None  # set whenever the study has suppressed cells
+    suppressed: SuppressedCounts | None = None  # set whenever the study has suppressed cells
     reference: Reference | None = None
 
     def weights(self, population: Floats) -> Floats:

@@ -13,9 +13,9 @@ import pandas as pd
 from spatialrr._arrays import Bools, Texts
 from spatialrr._data.columns import texts
 from spatialrr._data.ids import code_key, name_key
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.words import natural_key, plain, sex_of, topic
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 
 _NUMBER = r"-?\d+(?:\.\d+)?"
 

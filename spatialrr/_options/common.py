@@ -57,7 +57,7 @@ class DispersionOptions(Options):
         try:
             return Option("dispersion", 1, "number", "", "", at_least=1).check(self.dispersion)
         except InputError as error:
-            raise InputError(f'{str(error).rstrip(".")}, or "years".') from None
+            raise InputError(f'{error._message.rstrip(".")}, or "years".') from None
 
     def settings(self) -> dict[str, Any]:
         return {**super().settings(), "dispersion": self.fixed_dispersion or "years"}

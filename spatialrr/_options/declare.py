@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from spatialrr._errors import InputError
+from spatialrr._messages import SWITCHES
 
 # "file" is a path or a DataFrame; "object" exists in Python only and has no flag.
 Kind = Literal["text", "column", "file", "number", "integer", "flag", "choice", "object"]
@@ -108,6 +109,12 @@ class Options:
 
     A group's docstring is its heading in `--help` and in the reference.
     """
+
+    def __init_subclass__(cls) -> None:
+        fields = {
+            name: one for name, one in vars(cls).items() if isinstance(one, dataclasses.Field)
+        }
+        SWITCHES.update(name for name, one in fields.items() if one.metadata["kind"] == "flag")
 
     @classmethod
     def declared(cls) -> list[Option]:

@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from typing import Any
 
-from spatialrr._data.standards import STANDARDS
 from spatialrr._options.commands import COMMANDS
 from spatialrr._options.declare import Option
 from spatialrr._qgis import labels
+from spatialrr._study import STANDARDS
 
 Field = dict[str, Any]
 

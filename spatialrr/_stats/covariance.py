@@ -13,10 +13,10 @@ from scipy import sparse
 
 from spatialrr._arrays import Floats
 from spatialrr._errors import InputError
+from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import case_weights, spread_to, sum_by
-from spatialrr._stats.spatial import Places
 from spatialrr._stats.variogram import Variogram
 
 # About 1 GB each, while they are built.
@@ -35,7 +35,7 @@ class Matrices:
 
     _parents: Parents
     _cases: Floats
-    _places: Places | None
+    _places: Centroids | None
     _variogram: Variogram | None
     _dispersion: float = 1.0
 
@@ -46,10 +46,10 @@ class Matrices:
     def _cells(self) -> tuple[Floats, Floats]:
         """Cases and population of every row of cells. Stray cases get one person to carry them."""
         parents, cases, population = self._parents, self._cases, self._parents.area_population
-        if parents.stated_cases is not None:
+        if parents.reference_cases is not None:
             inside = not parents.excludes
             more = (
-                np.maximum(whole - inside * sum_by(part, parents.of, parents.count), 0)
+                np.maximum(whole - inside * sum_by(part, parents.parent_of, parents.count), 0)
                 for whole, part in ((parents.cases(cases), cases), (parents.population, population))
             )
             cases, population = np.vstack([cases, next(more)]), np.vstack([population, next(more)])
@@ -60,13 +60,13 @@ class Matrices:
         """From the cell rates to the age-adjusted rates."""
         parents, population = self._parents, self._cells[1]
         areas, cells = self._cases.shape
-        parent_of = np.concatenate([parents.of, np.arange(len(population) - areas)])
-        in_parent = case_weights(parents.weights, parents.population)[parent_of] * population
-        in_parent[:areas] *= not parents.excludes
-        own = spread_to(parents.weights, parents.of) * (parents.area_population > 0)
+        parent_of = np.concatenate([parents.parent_of, np.arange(len(population) - areas)])
+        u_parent = case_weights(parents.weights, parents.population)[parent_of] * population
+        u_parent[:areas] *= not parents.excludes
+        own = spread_to(parents.weights, parents.parent_of) * (parents.area_population > 0)
         rows = np.repeat(np.concatenate([np.arange(areas), areas + parent_of]), cells)
-        columns = np.concatenate([np.arange(own.size), np.arange(in_parent.size)])
-        values = np.concatenate([own.ravel(), in_parent.ravel()])
+        columns = np.concatenate([np.arange(own.size), np.arange(u_parent.size)])
+        values = np.concatenate([own.ravel(), u_parent.ravel()])
         return sparse.csr_array((values, (rows, columns)), (areas + parents.count, population.size))
 
     @cached_property
@@ -89,7 +89,9 @@ class Matrices:
                 "table's variances and result.covariance() do not need it; or use fewer areas."
             )
         beyond = len(self._cells[0]) - areas
-        blocks = [self._places.matrix(self._variogram)] + [np.eye(beyond)] * (beyond > 0)
+        blocks = [self._places.correlation_matrix(self._variogram)] + [np.eye(beyond)] * (
+            beyond > 0
+        )
         correlation = sparse.block_diag([sparse.csr_array(one) for one in blocks])
         same_age = sparse.kron(correlation, sparse.eye_array(cells), format="csr")
         return sparse.csr_array(self.S @ same_age @ self.S)
@@ -105,7 +107,7 @@ class Matrices:
         errors = self.A @ self.S
         out = (errors @ errors.T).toarray()
         if self._places is not None and self._variogram is not None:
-            between = self._places.matrix(self._variogram)
+            between = self._places.correlation_matrix(self._variogram)
             np.fill_diagonal(between, 0)
             own = errors[:areas].tocoo()
             a = np.zeros((areas, cells))
@@ -113,10 +115,10 @@ class Matrices:
             out[:areas, :areas] += between * (a @ a.T)
             b = errors[areas:][:, : a.size]
             for parent in range(self._parents.count):
-                members = self._parents.of == parent
-                pull = between[:, members] @ b[[parent]].toarray().reshape(a.shape)[members]
-                out[:areas, areas + parent] += (a * pull).sum(axis=1)
-                out[areas:, areas + parent] += b @ pull.ravel()
+                members = self._parents.parent_of == parent
+                kb = between[:, members] @ b[[parent]].toarray().reshape(a.shape)[members]
+                out[:areas, areas + parent] += (a * kb).sum(axis=1)
+                out[areas:, areas + parent] += b @ kb.ravel()
             out[areas:, :areas] = out[:areas, areas:].T
         if not overlap:
             out[areas:, :areas] = out[:areas, areas:] = 0

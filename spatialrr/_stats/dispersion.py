@@ -37,7 +37,7 @@ def trend_dispersion(cases: Floats, expected: Floats, years: Floats, parents: in
         fitted, before = expected * np.exp(np.clip(trend @ design.T, -50, 50)), fitted
         if np.allclose(fitted, before, rtol=1e-10, atol=0):
             break
-    freedom = known.sum() - terms * len(cases)
+    df = known.sum() - terms * len(cases)
     # Each parent's yearly rates were fitted too, by these areas in so far as they are all of it.
-    freedom -= parents * (len(years) - terms) * keep.mean()
-    return float(divide(divide((cases - fitted) ** 2, fitted, 0.0).sum(), freedom))
+    df -= parents * (len(years) - terms) * keep.mean()
+    return float(divide(divide((cases - fitted) ** 2, fitted, 0.0).sum(), df))

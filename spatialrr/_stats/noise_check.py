@@ -14,11 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
-from spatialrr._stats import pairs
-from spatialrr._stats.fitting import LEAST_AREAS
+from spatialrr._compute import pairs
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import LEAST_AREAS
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.residuals import Block, fit_margins, noise_dispersion, standardise
-from spatialrr._stats.spatial import Places
+from spatialrr._stats.residuals import ReplicateCounts, fit_margins, noise_dispersion, standardise
 
 # The caps keep the check at a few hundredths of a second.
 _MOST_AREAS = 200
@@ -36,22 +36,24 @@ class NoiseCheck:
     correlation: float  # of neighbours' noise: the statistic's excess over its null mean
     dispersion: float
     distance_km: Floats  # between the neighbours that were compared
-    looks: int
-    areas: int
     replicates: int
+    areas: int
+    simulations: int
 
 
-def check_noise(places: Places, blocks: Sequence[Block], seed: int) -> NoiseCheck | None:
+def check_noise(
+    centroids: Centroids, blocks: Sequence[ReplicateCounts], seed: int
+) -> NoiseCheck | None:
     """None where the data do not allow it: too few areas with cases, or fewer than two looks."""
-    blocks = [block for block in blocks if block.looks.any()]
+    blocks = [block for block in blocks if block.replicates.any()]
     if not blocks:
         return None
     random = np.random.default_rng(seed)
-    with_cases = np.any([block.cases[:, block.looks].any(axis=1) for block in blocks], axis=0)
-    sample = _sample_areas(np.flatnonzero(with_cases & places.placed), places, random)
+    with_cases = np.any([block.cases[:, block.replicates].any(axis=1) for block in blocks], axis=0)
+    sample = _sample_areas(np.flatnonzero(with_cases & centroids.located), centroids, random)
     if len(sample) < LEAST_AREAS:
         return None
-    first, second, distance_km = _neighbours(places.subset(sample))
+    first, second, distance_km = _neighbours(centroids.subset(sample))
     tables = _sample_looks(blocks, sample)
     observed = _statistic([(one.cases[None], one.population) for one in tables], first, second)[0]
     if np.isnan(observed):
@@ -77,16 +79,16 @@ def check_noise(places: Places, blocks: Sequence[Block], seed: int) -> NoiseChec
     )
 
 
-def _sample_looks(blocks: Sequence[Block], areas: Ints) -> list[Block]:
+def _sample_looks(blocks: Sequence[ReplicateCounts], areas: Ints) -> list[ReplicateCounts]:
     """These areas' counts in the looks with the most cases, up to the cap."""
     room, tables = _MOST_CELLS // len(areas), []
     for block in sorted(blocks, key=lambda one: -one.cases.sum()):
         richest = np.argsort(-block.cases.sum(axis=0), kind="stable")[
-            : min(block.looks.sum(), room)
+            : min(block.replicates.sum(), room)
         ]
         if len(richest) >= 2:
             cells = np.ix_(areas, richest)
-            tables.append(Block(np.rint(block.cases[cells]), block.population[cells]))
+            tables.append(ReplicateCounts(np.rint(block.cases[cells]), block.population[cells]))
             room -= len(richest)
     return tables
 
@@ -103,19 +105,19 @@ def _statistic(counts: Sequence[tuple[Floats, Floats]], first: Ints, second: Int
     return 1 - divide(near, np.where(sill > 1e-9, sill, 0))
 
 
-def _sample_areas(areas: Ints, places: Places, random: np.random.Generator) -> Ints:
+def _sample_areas(areas: Ints, centroids: Centroids, random: np.random.Generator) -> Ints:
     """A seeded sample that takes whole parents where it can, so that it holds pairs."""
     if len(areas) <= _MOST_AREAS:
         return areas
     order = random.random(len(areas))
-    if places.groups is not None:
-        order += random.permutation(places.groups.max() + 1)[places.groups[areas]]
+    if centroids.groups is not None:
+        order += random.permutation(centroids.groups.max() + 1)[centroids.groups[areas]]
     return np.sort(areas[np.argsort(order)[:_MOST_AREAS]])
 
 
-def _neighbours(places: Places) -> tuple[Ints, Ints, Floats]:
+def _neighbours(centroids: Centroids) -> tuple[Ints, Ints, Floats]:
     """Each area paired with its nearest ones. Distances are rounded so that ties break alike."""
-    distance = pairs.distances_km(places.lonlat, places.lonlat).round(5)
+    distance = pairs.distances_km(centroids.lonlat, centroids.lonlat).round(5)
     np.fill_diagonal(distance, np.inf)
     second = np.argsort(distance, axis=1, kind="stable")[:, :_NEIGHBOURS].ravel()
     first = np.repeat(np.arange(len(distance)), _NEIGHBOURS)
@@ -123,7 +125,7 @@ def _neighbours(places: Places) -> tuple[Ints, Ints, Floats]:
     return first, second, distance[first, second]
 
 
-def _redrawn(table: Block, size: int, random: np.random.Generator) -> Floats:
+def _redrawn(table: ReplicateCounts, size: int, random: np.random.Generator) -> Floats:
     """Independent Poisson counts round the fit, given each area's total."""
     fitted = fit_margins(table.cases, table.population, 1e-6)
     shares = divide(fitted, fitted.sum(axis=1, keepdims=True), 0.0)

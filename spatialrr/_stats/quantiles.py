@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from spatialrr._arrays import Floats
-from spatialrr._stats.pairs.threads import elementwise
+from spatialrr._compute.threads import elementwise
 
 
 def divide(top: Floats | float, bottom: Floats | float, otherwise: float = np.nan) -> Floats:

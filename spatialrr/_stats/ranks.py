@@ -46,8 +46,8 @@ def rank_intervals(
     half a case added, so that an area without cases has a spread too.
     """
     areas = len(rate.value)
-    mean = (rate.value + rate.padded) / 2
-    sd = np.sqrt(dispersion * (rate.variance + rate.padded_variance) / (8 * mean))
+    mean = (rate.value + rate.continuity_corrected) / 2
+    sd = np.sqrt(dispersion * (rate.variance + rate.corrected_variance) / (8 * mean))
     spread = np.add.outer(sd**2, sd**2)
     if correlation is not None:
         spread -= 2 * correlation * np.outer(sd, sd)

@@ -84,7 +84,10 @@ def rate_limits(
     """Rates per person and their limits, from the case weights `u`. NaN where a limit has none."""
     plain = Rate.of(u, cases)
     rate = Rate(
-        plain.value, plain.variance * dispersion, plain.padded, plain.padded_variance * dispersion
+        plain.value,
+        plain.variance * dispersion,
+        plain.continuity_corrected,
+        plain.corrected_variance * dispersion,
     )
     se = np.sqrt(rate.variance)
     if interval in ("tiwari", "tiwari-mean", "fay-feuer"):
@@ -115,7 +118,7 @@ def _gamma(
     rate: Rate, u: Floats, interval: str, level: float, dispersion: float
 ) -> tuple[Floats, Floats]:
     """The three gamma intervals differ in the case that they add for the upper limit."""
-    mean, variance = rate.padded, rate.padded_variance
+    mean, variance = rate.continuity_corrected, rate.corrected_variance
     if interval != "tiwari":
         added = u.max(axis=-1) if interval == "fay-feuer" else u.mean(axis=-1)
         mean, variance = rate.value + added, rate.variance + dispersion * added**2
@@ -125,13 +128,17 @@ def _gamma(
 
 def _proportion(rate: Rate, interval: str, level: float) -> tuple[Floats, Floats]:
     """Section 2.3 and appendix C, which take the rate for a proportion: NaN from 1 up."""
-    r = np.where((rate.padded > 0) & (rate.padded < 1), rate.padded, np.nan)
+    r = np.where(
+        (rate.continuity_corrected > 0) & (rate.continuity_corrected < 1),
+        rate.continuity_corrected,
+        np.nan,
+    )
     if interval == "beta":
-        size = divide(r * (1 - r), rate.padded_variance) - 1
+        size = divide(r * (1 - r), rate.corrected_variance) - 1
         tail = (1 - level) / 2
         a, b = r * size, (1 - r) * size
         return special.betaincinv(a, b, tail), special.betaincinv(a, b, 1 - tail)
-    margin = normal_quantile(level) * np.sqrt(rate.padded_variance)
+    margin = normal_quantile(level) * np.sqrt(rate.corrected_variance)
     if interval == "logit":
         shift = margin / (r * (1 - r))
         return special.expit(special.logit(r) - shift), special.expit(special.logit(r) + shift)

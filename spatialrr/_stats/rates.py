@@ -16,8 +16,8 @@ class Rate:
 
     value: Floats
     variance: Floats
-    padded: Floats
-    padded_variance: Floats
+    continuity_corrected: Floats
+    corrected_variance: Floats
 
     @classmethod
     def of(cls, case_weights: Floats, cases: Floats) -> Rate:

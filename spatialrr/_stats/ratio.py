@@ -44,17 +44,17 @@ class Ratio:
     @classmethod
     def of(cls, parents: Parents, own: Floats, outside: Floats) -> Ratio:
         """Each area with the cases `own`, in a parent that has the cases `outside` besides."""
-        area = Rate.of(parents.in_area, own)
-        rest = Rate.of(parents.in_parent, outside)
-        inside = parents.in_parent * (not parents.excludes)
+        area = Rate.of(parents.u_area, own)
+        rest = Rate.of(parents.u_parent, outside)
+        inside = parents.u_parent * (not parents.excludes)
         part = Rate.of(inside, own)
         parent = Rate(
             rest.value + part.value,
             rest.variance + part.variance,
-            rest.padded + part.value,
-            rest.padded_variance + part.variance,
+            rest.continuity_corrected + part.value,
+            rest.corrected_variance + part.variance,
         )
-        shared = dot(parents.in_area * inside, own)
+        shared = dot(parents.u_area * inside, own)
         v_indep = area.relative_variance + parent.relative_variance
         return cls(
             area,
@@ -67,14 +67,14 @@ class Ratio:
         )
 
     def with_spatial(
-        self, parents: Parents, own: Floats, others: Floats | None, pull: Floats
+        self, parents: Parents, own: Floats, others: Floats | None, kb: Floats
     ) -> Ratio:
         """Add the spatial part (eq. 8, same-age pairs only). `pull` is `K b` of the others."""
-        weighted = np.sqrt(own) * pull
-        mine = dot(parents.in_parent, weighted)
-        theirs = mine if others is None else dot(parents.in_parent, np.sqrt(others) * pull)
+        weighted = np.sqrt(own) * kb
+        mine = dot(parents.u_parent, weighted)
+        theirs = mine if others is None else dot(parents.u_parent, np.sqrt(others) * kb)
         within_parent = parents.total(theirs) + 2 * (mine - theirs)
-        with_parent = dot(parents.in_area, weighted)
+        with_parent = dot(parents.u_area, weighted)
         v_spatial = divide(within_parent, self.parent.value**2) - 2 * divide(
             with_parent, self.area.value * self.parent.value
         )
@@ -107,12 +107,12 @@ class Ratio:
 
 def parent_errors(parents: Parents, cases: Floats) -> Floats:
     """`b`: each cell's standard error as it enters the parent's rate."""
-    return parents.in_parent * (not parents.excludes) * np.sqrt(cases)
+    return parents.u_parent * (not parents.excludes) * np.sqrt(cases)
 
 
 def _share(parents: Parents, inside: Floats) -> Floats:
     """κ for an area without cases: that of one case spread evenly over the cells."""
-    in_area = parents.in_area.sum(axis=-1)
-    share = divide(inside.sum(axis=-1), in_area)
+    u_area = parents.u_area.sum(axis=-1)
+    share = divide(inside.sum(axis=-1), u_area)
     # Cells without people can lift that to 1, which no part of a parent has. Leave them out then.
-    return np.where(share < 1, share, divide(dot(inside, np.sign(parents.in_area)), in_area))
+    return np.where(share < 1, share, divide(dot(inside, np.sign(parents.u_area)), u_area))

@@ -61,8 +61,14 @@ def modified_f(
         return divide(mean * mean, factor * variance)
 
     x_shape, y_shape = shape(x.value, x.variance), shape(y.value, y.variance)
-    x_padded, y_padded = shape(x.padded, x.padded_variance), shape(y.padded, y.padded_variance)
-    low_scale, high_scale = divide(x.value, y.padded), divide(x.padded, y.value)
+    x_padded, y_padded = (
+        shape(x.continuity_corrected, x.corrected_variance),
+        shape(y.continuity_corrected, y.corrected_variance),
+    )
+    low_scale, high_scale = (
+        divide(x.value, y.continuity_corrected),
+        divide(x.continuity_corrected, y.value),
+    )
     tail = (1 - level) / 2
     lo = np.where(x.value == 0, 0.0, low_scale * f_quantile(tail, x_shape, y_padded))
     with np.errstate(divide="ignore", over="ignore"):

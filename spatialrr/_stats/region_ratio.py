@@ -13,20 +13,20 @@ from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import Rate, case_weights, remainder
 from spatialrr._stats.ratio import Ratio, Variance
 from spatialrr._stats.ratio_interval import Interval, delta_interval, modified_f
-from spatialrr._stats.regions import B_ONLY, BOTH, Split
+from spatialrr._stats.regions import B_ONLY, BOTH, PartitionedCases
 
 # Past this relative gap between an age group's share and the overall one, the shares are unequal.
 _EQUAL_SHARES = 0.05
 
 
 @dataclass(frozen=True)
-class Frame:
+class ComparedPopulations:
     """All that two rates need besides their cases. The arrays are rows × cells."""
 
     weights: Floats
     population_a: Floats
     population_b: Floats
-    holds: Bools  # classes × rows: the class has people or cases
+    occupied: Bools  # classes × rows: the class has people or cases
 
     @cached_property
     def per_a(self) -> Floats:
@@ -39,15 +39,15 @@ class Frame:
 
     @property
     def overlaps(self) -> Bools:
-        return self.holds[BOTH]
+        return self.occupied[BOTH]
 
     @property
     def a_within_b(self) -> Bools:
-        return self.overlaps & ~self.holds[0]
+        return self.overlaps & ~self.occupied[0]
 
     @property
     def b_within_a(self) -> Bools:
-        return self.overlaps & ~self.holds[-1]
+        return self.overlaps & ~self.occupied[-1]
 
     @property
     def identical(self) -> Bools:
@@ -62,14 +62,16 @@ class Frame:
         gap = np.abs(divide(part, whole * share[:, None], 1.0) - 1)
         return gap.max(axis=1) > _EQUAL_SHARES
 
-    def swapped(self) -> Frame:
-        return Frame(self.weights, self.population_b, self.population_a, self.holds[::-1])
+    def swapped(self) -> ComparedPopulations:
+        return ComparedPopulations(
+            self.weights, self.population_b, self.population_a, self.occupied[::-1]
+        )
 
 
 @dataclass(frozen=True)
 class TwoRates:
-    frame: Frame
-    split: Split
+    frame: ComparedPopulations
+    split: PartitionedCases
 
     @cached_property
     def a(self) -> Rate:
@@ -146,12 +148,12 @@ class TwoRates:
     def _fay(self, level: float, dispersion: float) -> Interval:
         """One more case goes to the weightiest cell among those where the other side has any."""
 
-        def padded(rate: Rate, per_case: Floats, other_cases: Floats) -> Rate:
+        def continuity_corrected(rate: Rate, per_case: Floats, other_cases: Floats) -> Rate:
             most = (per_case * (other_cases > 0)).max(axis=1)
             return Rate(rate.value, rate.variance, rate.value + most, rate.variance + most**2)
 
-        a = padded(self.a, self.frame.per_a, self.split.b)
-        b = padded(self.b, self.frame.per_b, self.split.a)
+        a = continuity_corrected(self.a, self.frame.per_a, self.split.b)
+        b = continuity_corrected(self.b, self.frame.per_b, self.split.a)
         return modified_f(a, b, level, factor=dispersion)
 
 

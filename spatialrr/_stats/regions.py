@@ -12,19 +12,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
+from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.rates import dot, remainder, sum_by
 from spatialrr._stats.ratio import Variance
-from spatialrr._stats.spatial import Places
 from spatialrr._stats.variogram import Variogram
 
 A_ONLY, BOTH, B_ONLY = range(3)
 # For each class, which version of the suppressed counts it takes: midpoint, least or greatest.
-Corner = tuple[int, ...]
-MIDPOINT: Corner = (0, 0, 0)
+BoundChoice = tuple[int, ...]
+MIDPOINT: BoundChoice = (0, 0, 0)
 
 
 @dataclass(frozen=True)
-class Split:
+class PartitionedCases:
     """The cases of each comparison (a row), by class."""
 
     cases: Floats  # classes × rows × cells
@@ -38,8 +38,10 @@ class Split:
     def b(self) -> Floats:
         return self.cases[B_ONLY] + self.cases[BOTH]
 
-    def swapped(self) -> Split:
-        return Split(self.cases[::-1], None if self.between is None else self.between[::-1, ::-1])
+    def swapped(self) -> PartitionedCases:
+        return PartitionedCases(
+            self.cases[::-1], None if self.between is None else self.between[::-1, ::-1]
+        )
 
     def covariance(self, per_a: Floats, per_b: Floats) -> Floats:
         """Of Σ per_a × (a's cases) and Σ per_b × (b's cases), through the cases that they share."""
@@ -56,7 +58,7 @@ class Split:
 
 
 @dataclass(frozen=True)
-class Piece:
+class GroupCounts:
     """Counts that are independent of the other pieces', such as the men's."""
 
     versions: tuple[Floats, ...]  # areas × cells: the midpoint, then any bounds
@@ -68,7 +70,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Regions:
+class RegionLayout:
     """How the areas make up the rows.
 
     By default there is one row, over all the areas. With `each`, row i has area i as side a.
@@ -96,12 +98,12 @@ class Regions:
     def _others(self, values: Floats) -> Floats:
         return remainder(self._pooled(values), values)
 
-    def _classes(self, piece: Piece) -> tuple[Bools, Bools, Bools]:
+    def _classes(self, piece: GroupCounts) -> tuple[Bools, Bools, Bools]:
         """The class of each area's own cells."""
         in_b = piece.in_b & (not self.leave_out)
         return piece.in_a & ~in_b, piece.in_a & in_b, in_b & ~piece.in_a
 
-    def cases(self, pieces: Sequence[Piece], corner: Corner = MIDPOINT) -> Floats:
+    def cases(self, pieces: Sequence[GroupCounts], corner: BoundChoice = MIDPOINT) -> Floats:
         """Classes × rows × cells, from at least one piece."""
         found = []
         for piece in pieces:
@@ -114,9 +116,9 @@ class Regions:
 
     def between(
         self,
-        pieces: Sequence[Piece],
-        corners: Sequence[Corner],
-        places: Places,
+        pieces: Sequence[GroupCounts],
+        corners: Sequence[BoundChoice],
+        centroids: Centroids,
         variogram: Variogram,
     ) -> tuple[list[Floats], float | None]:
         """`Split.between` at each corner, and the error of the near-linear path if it was taken."""
@@ -132,20 +134,20 @@ class Regions:
                 continue
             stacked = np.stack([roots * mask for mask in sources.values()])
             used = np.flatnonzero((piece.in_a | piece.in_b).any(axis=1))
-            pulls = np.zeros(stacked.shape)
-            pulls[:, :, used], error = places.subset(used).pull(stacked[:, :, used], variogram)
+            kbs = np.zeros(stacked.shape)
+            kbs[:, :, used], error = centroids.subset(used).kb(stacked[:, :, used], variogram)
             errors.append(error)
             for out, corner in zip(found, corners, strict=True):
                 index = [piece.version(one) for one in corner]
                 own = np.stack([roots[v] * mask for v, mask in zip(index, classes, strict=True)])
                 for place, k in enumerate(sources):
-                    pull = pulls[place, index[k]]
+                    kb = kbs[place, index[k]]
                     if not self.each:
-                        out[:, k, 0] += (own * pull).sum(axis=1)
+                        out[:, k, 0] += (own * kb).sum(axis=1)
                         continue
                     # K has a zero diagonal, so an area's pull comes from the others alone.
-                    out[:, k] += own * pull
-                    out[k, :] += own * pull
-                    pairs = stacked[place, index[k]] * pull
+                    out[:, k] += own * kb
+                    out[k, :] += own * kb
+                    pairs = stacked[place, index[k]] * kb
                     out[k, k] += self._pooled(pairs) - 2 * pairs
         return found, max((error for error in errors if error is not None), default=None)

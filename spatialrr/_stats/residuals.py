@@ -9,25 +9,25 @@ from functools import cached_property
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats
-from spatialrr._stats.fitting import Field
+from spatialrr._stats.empirical_variogram import MapValues
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import dot
 
 
 @dataclass(frozen=True)
-class Block:
+class ReplicateCounts:
     """Counts that share one effect an area: areas × looks. A cell without people is left out."""
 
     cases: Floats
     population: Floats
 
     @classmethod
-    def of(cls, cases: Floats, population: Floats, known: Bools) -> Block:
+    def of(cls, cases: Floats, population: Floats, known: Bools) -> ReplicateCounts:
         known = known & (population > 0)
         return cls(np.where(known, cases, 0), np.where(known, population, 0))
 
     @cached_property
-    def looks(self) -> Bools:
+    def replicates(self) -> Bools:
         """The columns that average a case an area; none unless there are two."""
         enough = self.cases.sum(axis=0) >= max(self.population.any(axis=1).sum(), 1)
         return enough & (enough.sum() >= 2)
@@ -35,11 +35,11 @@ class Block:
     @property
     def information(self) -> float:
         """Roughly how much it tells of correlation: a sparse cell says little of its neighbour."""
-        looks = self.looks
-        if not looks.any():
+        replicates = self.replicates
+        if not replicates.any():
             return 0.0
-        fitted = fit_margins(self.cases, self.population, 1e-2)[:, looks]
-        return float(((fitted / (fitted + 2)).mean(axis=0) ** 2).sum() * (1 - 1 / looks.sum()))
+        fitted = fit_margins(self.cases, self.population, 1e-2)[:, replicates]
+        return float(((fitted / (fitted + 2)).mean(axis=0) ** 2).sum() * (1 - 1 / replicates.sum()))
 
 
 def fit_margins(cases: Floats, population: Floats, tolerance: float = 1e-10) -> Floats:
@@ -87,24 +87,26 @@ def _without_leak(residuals: Floats, fitted: Floats) -> Floats:
     return (residuals - slope * centred) * np.sqrt(divide(count - 1.0, (count - 2) * varies, 1.0))
 
 
-def residual_field(blocks: Sequence[Block], mapped: Bools, with_cases: Bools) -> Field:
+def residual_values(
+    blocks: Sequence[ReplicateCounts], mapped: Bools, with_cases: Bools
+) -> MapValues:
     """The residuals of every look, to be fitted with the sill held at the Poisson variance."""
     columns = [np.empty((len(mapped), 0))]
     for block in blocks:
-        if block.looks.any():
+        if block.replicates.any():
             fitted = fit_margins(block.cases, block.population)
-            columns.append(standardise(block.cases, fitted)[:, block.looks])
-    return Field(np.hstack(columns), mapped, with_cases, sill=1.0)
+            columns.append(standardise(block.cases, fitted)[:, block.replicates])
+    return MapValues(np.hstack(columns), mapped, with_cases, sill=1.0)
 
 
-def noise_dispersion(blocks: Sequence[Block]) -> float:
+def noise_dispersion(blocks: Sequence[ReplicateCounts]) -> float:
     """Pearson's statistic over its degrees of freedom, in the looks."""
-    pearson = freedom = 0.0
+    pearson = df = 0.0
     for block in blocks:
-        cases, population = block.cases[:, block.looks], block.population[:, block.looks]
+        cases, population = block.cases[:, block.replicates], block.population[:, block.replicates]
         if cases.size:
             fitted = fit_margins(cases, population, 1e-6)
             pearson += dot(divide(cases - fitted, fitted, 0.0), cases - fitted).sum()
             filled = fitted > 0
-            freedom += filled.sum() - filled.any(axis=0).sum() - filled.any(axis=1).sum() + 1
-    return float(divide(pearson, freedom))
+            df += filled.sum() - filled.any(axis=0).sum() - filled.any(axis=1).sum() + 1
+    return float(divide(pearson, df))

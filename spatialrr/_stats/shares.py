@@ -12,8 +12,8 @@ from spatialrr._stats.quantiles import divide
 from spatialrr._stats.rates import dot
 from spatialrr._stats.ratio import Variance
 from spatialrr._stats.ratio_interval import Interval, delta_interval
-from spatialrr._stats.region_ratio import Frame
-from spatialrr._stats.regions import Split
+from spatialrr._stats.region_ratio import ComparedPopulations
+from spatialrr._stats.regions import PartitionedCases
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class TwoShares:
     L and N have no case in common, which takes the place of the appendix's covariances.
     """
 
-    frame: Frame
-    inside: Split
-    outside: Split
+    frame: ComparedPopulations
+    inside: PartitionedCases
+    outside: PartitionedCases
 
     @cached_property
     def _rates(self) -> tuple[Floats, Floats, Floats, Floats]:

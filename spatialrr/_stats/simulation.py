@@ -7,29 +7,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
-from spatialrr._stats.fitting import Recipe, fit_fields, ratio_field
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import VariogramSettings, fit_variograms, ratio_values
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.ratio import Ratio, parent_errors
-from spatialrr._stats.residuals import Block, residual_field
-from spatialrr._stats.scenarios import agreed_side, sides
-from spatialrr._stats.spatial import Places
+from spatialrr._stats.ratio_bounds import side_of_one, verdict_side
+from spatialrr._stats.residuals import ReplicateCounts, residual_values
+from spatialrr._stats.simulation_model import SimulatedCounts, SimulationModel
 from spatialrr._stats.variogram import Variogram
-from spatialrr._stats.world import Draw, World
 
 
 @dataclass(frozen=True)
-class Trial:
+class SimulationDesign:
     """A world, and how each of its replicates is analysed."""
 
-    world: World
+    world: SimulationModel
     usable: Bools
     methods: tuple[str, ...]
     interval: str
     level: float
     dispersion: float
-    places: Places | None
+    centroids: Centroids | None
     variogram: Variogram | None  # used unless there is a recipe to refit by
-    recipe: Recipe | None
+    variogram_settings: VariogramSettings | None
     of_residuals: bool
     neighbour: Ints | None  # of each area, to measure the noise's correlation
 
@@ -40,7 +40,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Tally:
+class BatchTotals:
     """Sums over a batch of replicates."""
 
     by_area: Floats  # methods × (covered, rejected, higher, finite, length, its square) × areas
@@ -49,65 +49,72 @@ class Tally:
     correlation: Floats  # of neighbours' noise, one a replicate
 
 
-def run_batch(trial: Trial, size: int, seed: np.random.SeedSequence) -> Tally:
-    draw = trial.world.draw(size, np.random.default_rng(seed))
+def run_batch(design: SimulationDesign, size: int, seed: np.random.SeedSequence) -> BatchTotals:
+    draw = design.world.draw(size, np.random.default_rng(seed))
     parents = draw.parents
     ratio = Ratio.of(parents, draw.own, parents.rest(draw.cases, draw.cases))
     refitted: list[Variogram | None] = []
-    if trial.places is not None:
+    if design.centroids is not None:
         b = parent_errors(parents, draw.cases)
-        if trial.recipe is not None:
-            refitted = _refit(trial, draw, trial.places, trial.recipe)
-            pull = trial.places.pull_each(b, refitted)[0]
+        if design.variogram_settings is not None:
+            refitted = _refit(design, draw, design.centroids, design.variogram_settings)
+            kb = design.centroids.kb_each(b, refitted)[0]
         else:
-            pull = trial.places.pull(b, trial.variogram)[0] if trial.variogram else b * 0
+            kb = design.centroids.kb(b, design.variogram)[0] if design.variogram else b * 0
         others = None if draw.own is draw.cases else draw.cases
-        ratio = ratio.with_spatial(parents, draw.own, others, pull)
+        ratio = ratio.with_spatial(parents, draw.own, others, kb)
 
-    settings = (trial.interval, trial.level, trial.dispersion)
+    settings = (design.interval, design.level, design.dispersion)
     has_parent = ratio.parent.value > 0
-    found = {m: ratio.interval(m, *settings, tails=False).only(has_parent) for m in trial.methods}
-    truth, rows = trial.world.truth, []
+    found = {m: ratio.interval(m, *settings, tails=False).only(has_parent) for m in design.methods}
+    truth, rows = design.world.truth, []
     for interval in found.values():
         length = interval.hi - interval.lo
         finite = np.isfinite(length)
         length = np.where(finite, length, 0)
         covered = (interval.lo <= truth) & (truth <= interval.hi)
-        higher = agreed_side(interval, found["overlap"]) > 0
-        each = (covered, sides(interval) != 0, higher, finite, length, length**2)
+        higher = verdict_side(interval, found["overlap"]) > 0
+        each = (covered, side_of_one(interval) != 0, higher, finite, length, length**2)
         rows.append([one.sum(axis=0) for one in each])
-    return Tally(
+    return BatchTotals(
         np.array(rows, dtype=float),
         sum(one.strength for one in refitted if one),
         refitted.count(None),
-        _noise_correlation(trial, draw),
+        _noise_correlation(design, draw),
     )
 
 
-def _refit(trial: Trial, draw: Draw, places: Places, recipe: Recipe) -> list[Variogram | None]:
-    ratios = np.where(trial.usable, draw.parents.ratios(draw.cases), np.nan)
-    fields = [ratio_field(one) for one in ratios]
-    if trial.of_residuals:
-        population, known = draw.parents.area_population, trial.usable[:, None]
+def _refit(
+    design: SimulationDesign,
+    draw: SimulatedCounts,
+    centroids: Centroids,
+    variogram_settings: VariogramSettings,
+) -> list[Variogram | None]:
+    ratios = np.where(design.usable, draw.parents.ratios(draw.cases), np.nan)
+    fields = [ratio_values(one) for one in ratios]
+    if design.of_residuals:
+        population, known = draw.parents.area_population, design.usable[:, None]
         fields = [
-            residual_field([Block.of(cases, population, known)], field.mapped, field.with_cases)
+            residual_values(
+                [ReplicateCounts.of(cases, population, known)], field.mapped, field.with_cases
+            )
             for cases, field in zip(draw.cases, fields, strict=True)
         ]
-    return [fit.variogram for fit in fit_fields(places, fields, recipe)]
+    return [fit.variogram for fit in fit_variograms(centroids, fields, variogram_settings)]
 
 
-def pair_weights(world: World, neighbour: Ints) -> Floats:
+def pair_weights(world: SimulationModel, neighbour: Ints) -> Floats:
     """Each cell's weight in the mean correlation of neighbours: its part in the two rates."""
-    errors = world.parents.in_area * np.sqrt(world.means)
+    errors = world.parents.u_area * np.sqrt(world.means)
     errors = divide(errors, np.linalg.norm(errors, axis=1, keepdims=True), 0.0)
     weights = errors * errors[neighbour] * (neighbour != np.arange(len(neighbour)))[:, None]
     return divide(weights, weights.sum(), 0.0)
 
 
-def _noise_correlation(trial: Trial, draw: Draw) -> Floats:
-    if trial.neighbour is None:
+def _noise_correlation(design: SimulationDesign, draw: SimulatedCounts) -> Floats:
+    if design.neighbour is None:
         return np.empty(0)
-    means = trial.world.means
+    means = design.world.means
     noise = divide(draw.cases - means, np.sqrt(means), 0.0)
-    products = noise * noise[:, trial.neighbour]
-    return (products * pair_weights(trial.world, trial.neighbour)).sum(axis=(1, 2))
+    products = noise * noise[:, design.neighbour]
+    return (products * pair_weights(design.world, design.neighbour)).sum(axis=(1, 2))

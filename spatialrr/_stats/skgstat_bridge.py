@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spatialrr._arrays import Floats
+from spatialrr._compute.correlation import EARTH_RADIUS_KM
 from spatialrr._errors import InputError
 from spatialrr._options.spatial import MODELS
-from spatialrr._stats.correlation import EARTH_RADIUS_KM
 
 if TYPE_CHECKING:
     from spatialrr._stats.variogram import Variogram

@@ -24,10 +24,10 @@ class Line:
 
     slope: Floats
     fitted: Floats  # ln R on the line, in the years in use
-    levers: Floats  # the slope is Σ levers × ln R
+    slope_weights: Floats  # the slope is Σ levers × ln R
     spread: Floats  # Σ weight (t − mean t)²: the paper's σ²_t
     squares: Floats  # Σ weight × residual²
-    freedom: Floats
+    df: Floats
 
     @classmethod
     def fit(cls, years: Floats, logs: Floats, weights: Floats) -> Line:
@@ -37,18 +37,18 @@ class Line:
         total = np.where(count >= LEAST_YEARS, weights.sum(axis=1), np.nan)
         centred = years - (dot(weights, years) / total)[:, None]
         spread = dot(weights, centred**2)
-        levers = weights * centred / spread[:, None]
+        slope_weights = weights * centred / spread[:, None]
         mean = (dot(weights, logs) / total)[:, None]
-        slope = dot(levers, logs - mean)
+        slope = dot(slope_weights, logs - mean)
         fitted = mean + slope[:, None] * centred
         squares = dot(weights, (logs - fitted) ** 2)
-        freedom = np.where(count >= LEAST_YEARS, count - 2, np.nan)
-        return cls(slope, np.where(used, fitted, np.nan), levers, spread, squares, freedom)
+        df = np.where(count >= LEAST_YEARS, count - 2, np.nan)
+        return cls(slope, np.where(used, fitted, np.nan), slope_weights, spread, squares, df)
 
     def apc(self, level: float) -> tuple[Floats, Floats, Floats]:
         """The annual percent change, and its limits from the residuals and Student's t."""
-        error = np.sqrt(self.squares / self.freedom / self.spread)
-        margin = special.stdtrit(self.freedom, (1 + level) / 2) * error
+        error = np.sqrt(self.squares / self.df / self.spread)
+        margin = special.stdtrit(self.df, (1 + level) / 2) * error
         with np.errstate(over="ignore"):
             apc, lo, hi = (100 * np.expm1(self.slope + way * margin) for way in (0, -1, 1))
         return apc, lo, hi
@@ -70,12 +70,12 @@ class Series:
     @cached_property
     def level(self) -> Floats:
         """R, or R~ in a year with no cases; 1 in a year that is not used."""
-        level = np.where(self.rate.value > 0, self.rate.value, self.rate.padded)
+        level = np.where(self.rate.value > 0, self.rate.value, self.rate.continuity_corrected)
         return np.where(self.used, level, 1.0)
 
     @cached_property
     def wls(self) -> Line:
-        variance = np.where(self.rate.value > 0, self.rate.variance, self.rate.padded_variance)
+        variance = np.where(self.rate.value > 0, self.rate.variance, self.rate.corrected_variance)
         weights = divide(self.level**2, np.where(self.used, variance, 0), 0.0)
         return Line.fit(self.years, np.log(self.level), weights)
 
@@ -107,19 +107,19 @@ class TwoSeries:
         return self.a.used & self.b.used
 
     @property
-    def freedom(self) -> Floats:
-        return self.a.wls.freedom + self.b.wls.freedom
+    def df(self) -> Floats:
+        return self.a.wls.df + self.b.wls.df
 
     @property
     def dispersion(self) -> Floats:
         """Pearson's statistic over its degrees of freedom, of the two series pooled."""
-        return (self.a.wls.squares + self.b.wls.squares) / self.freedom
+        return (self.a.wls.squares + self.b.wls.squares) / self.df
 
     @property
     def slope_covariance(self) -> Floats:
         """Of the WLS slopes, over the cases that the sides share: eq. 3.1 without its shortcut."""
         of_logs = np.where(self._common, self.covariance / (self.a.level * self.b.level), 0)
-        return dot(self.a.wls.levers * self.b.wls.levers, of_logs)
+        return dot(self.a.wls.slope_weights * self.b.wls.slope_weights, of_logs)
 
     @property
     def overlap(self) -> Floats:
@@ -130,7 +130,7 @@ class TwoSeries:
     @property
     def sigma_12t(self) -> Floats:
         a, b = self.a.ols, self.b.ols
-        return dot(a.levers, b.levers) * a.spread * b.spread
+        return dot(a.slope_weights, b.slope_weights) * a.spread * b.spread
 
     def variance(self, test: str) -> Floats:
         """Of the difference between the slopes; NaN where the test sees none."""
@@ -140,7 +140,7 @@ class TwoSeries:
             shared = self.slope_covariance
         else:
             a, b = self.a.ols, self.b.ols
-            scale = (a.squares + b.squares) / self.freedom
+            scale = (a.squares + b.squares) / self.df
             # Rates that lie on their lines leave rounding error alone, and no test.
             scale = np.where(scale > 1e-24, scale, np.nan)
             shared = self.sigma_12t / (a.spread * b.spread) * self.overlap * (test == "corrected")
@@ -152,7 +152,7 @@ class TwoSeries:
         fit = fit_of(test)
         z = (self.a.line(fit).slope - self.b.line(fit).slope) / np.sqrt(self.variance(test))
         if test in ("scaled", "pooled"):
-            return z, 2 * special.stdtr(self.freedom, -np.abs(z))
+            return z, 2 * special.stdtr(self.df, -np.abs(z))
         return z, 2 * special.ndtr(-np.abs(z))
 
     @property

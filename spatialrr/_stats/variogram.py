@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spatialrr._arrays import Floats
+from spatialrr._compute.correlation import Kernel, chord_km
 from spatialrr._errors import InputError
 from spatialrr._options.spatial import VariogramOptions
-from spatialrr._stats.correlation import Kernel, chord_km
 
 
 @dataclass(frozen=True)

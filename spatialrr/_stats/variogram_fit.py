@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spatialrr._arrays import Floats
-from spatialrr._stats.correlation import chord_km, decay
+from spatialrr._compute.correlation import chord_km, decay
 from spatialrr._stats.quantiles import divide
 
 _GRID = 160

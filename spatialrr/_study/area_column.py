@@ -13,10 +13,10 @@ from spatialrr._arrays import Bools, Texts
 from spatialrr._data import words
 from spatialrr._data.columns import Column, determines, distinct, positions, texts, value_by_label
 from spatialrr._data.ids import code_key, fits, unwrap
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import find_column
 from spatialrr._data.us import state_code
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 from spatialrr._study.roles import no_such_column
 from spatialrr._study.rows import Rows
 

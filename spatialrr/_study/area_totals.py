@@ -12,9 +12,9 @@ import pandas as pd
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._data.columns import Column, distinct, positions, sums, texts
 from spatialrr._data.ids import fits, name_key
-from spatialrr._data.phrases import quote
 from spatialrr._data.us import state_code
 from spatialrr._data.words import is_fips, is_place, plain
+from spatialrr._phrases import quote
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
 
@@ -125,7 +125,7 @@ def find_totals(
                 account.warnings.append(
                     f"{rows.name}: the area {quote(ids[at])} equals the sum of {len(others)} "
                     "others. "
-                    f'If it is their total, drop it with --where "area!={ids[at]}".'
+                    f'If it is their total, drop it with `--where "area!={ids[at]}"`.'
                 )
     return found
 

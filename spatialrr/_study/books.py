@@ -11,8 +11,8 @@ from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._data import limits, words
 from spatialrr._data.columns import Column, combine, distinct, first_rows, sums, texts
 from spatialrr._data.ledger import Entries, Ledger, Order
-from spatialrr._data.phrases import listing, quote
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 from spatialrr._study.cells import AgeGroups
 from spatialrr._study.groups import about
 from spatialrr._study.request import Account

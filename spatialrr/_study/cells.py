@@ -13,10 +13,10 @@ from spatialrr._arrays import Floats, Ints
 from spatialrr._data import age_groups
 from spatialrr._data.ages import MOST_CODES, Span, ask_for_codes, parse_groups, read_ages
 from spatialrr._data.columns import Column, texts
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.words import is_unknown
 from spatialrr._errors import InputError
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import listing, quote
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
 from spatialrr._study.standard import load_standard
@@ -166,7 +166,7 @@ def find_age_groups(
     stated = people.table.dialect.standard
     if stated and stated != standard.name == "us2000":
         account.remarks.append(
-            f"To match the export's own adjusted rates, give --standard {stated}."
+            f"To match the export's own adjusted rates, give `--standard {stated}`."
         )
     return AgeGroups(fitted, weights)
 
@@ -179,12 +179,12 @@ def _check_cases_inside(
     if outside.any():
         raise InputError(
             f"{cases.place(outside[cases.age.codes].argmax())} has cases at ages that {people} "
-            f"lacks: it covers {whole}. Keep to those with --ages {whole}."
+            f"lacks: it covers {whole}. Keep to those with `--ages {whole}`."
         )
     held = Span(min(spans).start, max(span.stop for span in spans))
     grouped = any(span.stop - span.start > 1 for span in spans)
     if grouped and not cases.listed and (held.start > whole.start or held.stop < whole.stop):
         account.warnings.append(
             f"{cases.name} has rows only for ages {held}, so the other ages of {people} count with "
-            f"no cases. If they were not studied, give --ages {held}."
+            f"no cases. If they were not studied, give `--ages {held}`."
         )

@@ -12,10 +12,10 @@ import pandas as pd
 from spatialrr._arrays import Texts
 from spatialrr._data.columns import positions, texts
 from spatialrr._data.ids import code_key, fits, pad_fips, unwrap
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.words import plain
 from spatialrr._errors import InputError
 from spatialrr._io.tables.read import read_table
+from spatialrr._phrases import listing, quote
 from spatialrr._study.request import Account
 
 

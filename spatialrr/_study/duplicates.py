@@ -9,9 +9,9 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._data.columns import first_rows, is_unique
-from spatialrr._data.phrases import listing, quote, some
 from spatialrr._data.words import plain
 from spatialrr._errors import InputError
+from spatialrr._phrases import counted, listing, quote
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
 
@@ -65,8 +65,8 @@ def _refuse_unless_parts(
     assert values is not None
     if rows.population is None and (values == 1).mean() > 0.5:
         account.warnings.append(
-            f"{rows.name} has {some(int(later.sum()), 'row')} with the keys of an earlier one. "
-            "They are added up, as most counts are 1; --duplicates drop keeps one of each."
+            f"{rows.name} has {counted(int(later.sum()), 'row')} with the keys of an earlier one. "
+            "They are added up, as most counts are 1; `--duplicates drop` keeps one of each."
         )
         return
     order = np.lexsort((values, codes))
@@ -92,7 +92,7 @@ def _refuse_unless_parts(
 def _drop(rows: Rows, copies: Bools, account: Account) -> Rows:
     if count := int(copies.sum()):
         account.leave_out("duplicate_rows", count)
-        account.remarks.append(f"{rows.name}: dropped {some(count, 'duplicate row')}.")
+        account.remarks.append(f"{rows.name}: dropped {counted(count, 'duplicate row')}.")
     return rows.take(~copies)
 
 
@@ -104,9 +104,9 @@ def _duplicate(rows: Rows, first: Ints, later: Bools) -> InputError:
     return InputError(
         f"{rows.place(row)} is a duplicate of {rows.table.unit} "
         f"{rows.table.line(int(rows.source[first[row]]))}: both are for "
-        f"{listing(which) or 'the same people'} ({some(int(later.sum()), 'such row')} in all). "
-        "Remove the repeats or add the column that tells them apart; or give --duplicates drop "
-        "for exact copies, or --duplicates add."
+        f"{listing(which) or 'the same people'} ({counted(int(later.sum()), 'such row')} in all). "
+        "Remove the repeats or add the column that tells them apart; or give `--duplicates drop` "
+        "for exact copies, or `--duplicates add`."
     )
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from spatialrr._data.columns import is_unique, positions, texts
 from spatialrr._data.nesting import year_span
-from spatialrr._data.phrases import quote
 from spatialrr._data.selectors import Selector
 from spatialrr._data.words import topic
 from spatialrr._errors import InputError
+from spatialrr._phrases import quote
 from spatialrr._study.request import Account, Request, resolve
 from spatialrr._study.rows import Rows, where_label
 from spatialrr._study.select import level_spellings
@@ -54,7 +54,7 @@ def filter_ages(tables: Sequence[Rows], selector: Selector) -> list[Rows]:
             found.append(rows.take(selector.keeps(rows.age.labels)[rows.age.codes]))
         except InputError as error:
             if rows is tables[-1]:
-                raise InputError(f"{error} --ages selects a span of ages.") from None
+                raise InputError(f"{error._message} --ages selects a span of ages.") from None
             found.append(rows)
     return found
 

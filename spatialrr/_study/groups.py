@@ -9,7 +9,7 @@ import numpy as np
 
 from spatialrr._data import words
 from spatialrr._data.columns import Column, count_distinct, determines, first_rows, value_by_label
-from spatialrr._data.phrases import listing, quote
+from spatialrr._phrases import listing, quote
 from spatialrr._study.request import Account, Request
 from spatialrr._study.rows import Alias, Rows
 
@@ -174,8 +174,8 @@ def _with_natures(rows: Rows, request: Request, account: Account) -> Rows:
                 how = "the same" if repeated == compared else "not always the same"
                 unaddable[name] = (
                     f"{start}: the population is {how} for each of its values, so people may count "
-                    f"twice. {choose}. Or give --same-people {quote(name)} if its values share one "
-                    f"population, or --different-people {quote(name)} if each has its own."
+                    f"twice. {choose}. Or give `--same-people {quote(name)}` if its values share "
+                    f"one population, or `--different-people {quote(name)}` if each has its own."
                 )
                 kinds |= {name} if repeated == compared and rows.cases is not None else set()
             elif topic == "month":

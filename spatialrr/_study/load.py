@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from spatialrr._arrays import Ints
 from spatialrr._data import limits
 from spatialrr._data.columns import Column
 from spatialrr._data.nesting import named_within, overlapping
-from spatialrr._data.phrases import quote
-from spatialrr._data.selectors import Selector
+from spatialrr._data.selectors import Selector, column_named
 from spatialrr._errors import InputError
+from spatialrr._messages import Diagnostic
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import quote
 from spatialrr._study import filters, reference, strata
 from spatialrr._study.books import Cells, adjusted_levels, keep_books, known_levels
 from spatialrr._study.cells import NO_AGES, find_age_groups, read_spans
@@ -27,28 +29,71 @@ from spatialrr._study.review import review
 from spatialrr._study.rows import Rows
 from spatialrr._study.select import AreaColumns, Chooser
 from spatialrr._study.sources import read_reference, read_sources
-from spatialrr._study.study import Study
+from spatialrr._study.study import InputDescription, Requirements, Study, SuppressedCells
 from spatialrr._study.tally import Tally
 from spatialrr._study.totals import Covers, drop_age_totals, settle_totals
 from spatialrr._study.values import refuse_unsettled
 
 
 def load_study(
-    counts: Any,
-    shapes: Any,
-    options: InputOptions,
-    *,
-    need_area: bool = True,
-    need_places: bool = False,
-    selectors: Sequence[str] = (),
+    counts: Any, shapes: Any, options: InputOptions, requirements: Requirements
 ) -> Study:
+    study = _load(counts, shapes, options, requirements)
+    if requirements.all_years and study.years is not None and len(np.unique(study.years)) < 3:
+        if isinstance(counts, str) and counts == "-":
+            raise InputError(
+                "`--dispersion years` reads the table again for its other years, which standard "
+                "input does not allow. Give the table as a file, or give a number."
+            )
+        names = {"year", str(study.description.columns.get("year")).casefold()}
+        where = [s for s in options.where if column_named(s).casefold() not in names]
+        by = [column for column in options.by if column.casefold() not in names]
+        wider = replace(options, where=tuple(where), by=tuple(by), periods=None, show=())
+        return replace(study, all_years=_load(counts, shapes, wider, Requirements()))
+    return study
+
+
+def _described(facts: dict[str, Any]) -> InputDescription:
+    return InputDescription(
+        **{
+            name: facts[name]
+            for name in (
+                "file",
+                "format",
+                "rows",
+                "columns",
+                "age_groups",
+                "weights",
+                "adjusted_for",
+                "added_over",
+                "cases_shown",
+                "population",
+            )
+        },
+        population_file=facts.get("population_file"),
+        standard=facts.get("standard"),
+        parent_from_totals=bool(facts.get("parent_from_totals")),
+        suppressed=SuppressedCells(**facts["suppressed"]) if "suppressed" in facts else None,
+        cases_left_out={
+            key.removesuffix("_cases").replace("_", " "): count
+            for key, count in facts.get("left_out", {}).items()
+            if key.endswith("_cases") and count
+        },
+        _facts=facts,
+    )
+
+
+def _load(counts: Any, shapes: Any, options: InputOptions, requirements: Requirements) -> Study:
     """`selectors` are the texts that `Study.select` will be given, whose columns must survive.
 
     Throughout, `tables` is the cases and then the populations, or one table that holds both.
     """
     _check_options(options)
-    request, account = Request.of(options, selectors, need_area), Account()
-    tables, units, layer, own = read_sources(counts, shapes, request, account, need_places)
+    selectors = requirements.selectors + (f"{options.year or 'year'}=*",) * requirements.years_apart
+    request, account = Request.of(options, selectors, requirements.area_column), Account()
+    tables, units, layer, own = read_sources(
+        counts, shapes, request, account, requirements.centroids
+    )
     source = tables[0].name
     tables, on_areas, on_ages = _filter_rows(tables, request)
     used = np.logical_or.reduce([rows.area.used() for rows in tables])
@@ -133,9 +178,11 @@ def load_study(
         found,
         source,
         tuple(dict.fromkeys(account.files)),
-        account.facts,
-        tuple(dict.fromkeys(account.remarks)),
-        tuple(dict.fromkeys(account.warnings)),
+        _described(account.facts),
+        (
+            *(Diagnostic("remark", text) for text in dict.fromkeys(account.remarks)),
+            *(Diagnostic("warning", text) for text in dict.fromkeys(account.warnings)),
+        ),
         tally,
         Chooser(columns, books.groups, count, cases.aliases, cases.roles, sums),
     )
@@ -224,7 +271,7 @@ def _by_area_columns(
     for wanted in request.options.by:
         if filters.names_age(tables[0], wanted):
             raise InputError(
-                "--by age leaves nothing to adjust for age. Give --crude as well, for each age "
+                "`--by age` leaves nothing to adjust for age. Give --crude as well, for each age "
                 "group's own rate."
             )
         if not tables[0].find(wanted):
@@ -263,5 +310,5 @@ def _unaddable(rows: Rows, options: InputOptions) -> dict[str, str]:
                 f"{rows.name}, column {quote(name)}: {quote(pair[0])} and {quote(pair[1])} seem "
                 "to overlap, so their rows cannot be added up. Choose among them with --where, "
                 "or split with --by."
-            ) + f" If they do not, give --same-people {quote(name)}." * (topic == "cause")
+            ) + f" If they do not, give `--same-people {quote(name)}`." * (topic == "cause")
     return reasons

@@ -21,9 +21,9 @@ from spatialrr._data.ids import (
     pad_fips,
     unwrap,
 )
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.us import state_code
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 from spatialrr._study.area_column import is_codes
 from spatialrr._study.request import Account
 from spatialrr._study.units import Units

@@ -13,9 +13,9 @@ from spatialrr._data import words
 from spatialrr._data.columns import Column, distinct, positions, texts
 from spatialrr._data.ids import nearest
 from spatialrr._data.nesting import year_span
-from spatialrr._data.phrases import listing, quote, some
 from spatialrr._data.selectors import find_column
 from spatialrr._errors import InputError
+from spatialrr._phrases import counted, listing, quote
 from spatialrr._study.groups import about, one_spelling
 from spatialrr._study.matching import match_units
 from spatialrr._study.request import Account, Request
@@ -75,7 +75,7 @@ def pair_units(
             near = nearest(np.sort(ours.ids[lost]), ids)
             raise InputError(
                 f"{text}{f' The nearest ids there are {listing(near)}.' * bool(near)} Correct "
-                "them, or keep them without a rate with --unmatched keep."
+                "them, or keep them without a rate with `--unmatched keep`."
             )
         index[lost] = len(ids) + np.arange(len(lost))
         ids = np.concatenate([ids, ours.ids[lost]])
@@ -100,7 +100,7 @@ def check_areas_covered(cases: Rows, people: Rows, account: Account) -> None:
         return
     expected = np.nansum(cases.cases) * size[quiet].sum() / size[~quiet].sum()
     text = (
-        f"{some(int(quiet.sum()), 'area')} of {people.name} "
+        f"{counted(int(quiet.sum()), 'area')} of {people.name} "
         f"({listing(sorted(people.area.labels[quiet]), 5)}) "
         f"{'has' if quiet.sum() == 1 else 'have'} no row in {cases.name}"
     )
@@ -142,7 +142,7 @@ def with_years(cases: Rows, people: Rows, request: Request, account: Account) ->
     account.warnings.append(
         f"{people.name} has no years, so its populations are used for each of the {len(wanted)} "
         f"years of {cases.name}. If they are already person-years over them all, give "
-        f"--same-people {quote(name)}."
+        f"`--same-people {quote(name)}`."
     )
     return _repeat(people, np.arange(len(people)), name, wanted)
 
@@ -198,7 +198,7 @@ def same_people(cases: Rows, people: Rows, request: Request, account: Account) -
                 name,
                 cases,
                 people,
-                f" If its values share one population, give --same-people {quote(name)}.",
+                f" If its values share one population, give `--same-people {quote(name)}`.",
             )
     for name in set(people.columns) - set(shared):
         labels = people.columns[name].labels[people.levels(name)]
@@ -210,9 +210,9 @@ def same_people(cases: Rows, people: Rows, request: Request, account: Account) -
             and name not in people.keys_named(asked)
         ):
             raise InputError(
-                f"{people.name} has populations for {some(len(labels), 'year')}, and {cases.name} "
-                "has no years. Name its column with --year, or say which years the cases are "
-                f"from, as in --where year={min(labels)}..{max(labels)}."
+                f"{people.name} has populations for {counted(len(labels), 'year')}, and "
+                f"{cases.name} has no years. Name its column with --year, or say which years the "
+                f"cases are from, as in `--where year={min(labels)}..{max(labels)}`."
             )
     people = replace(people, parts=frozenset(people.columns) - set(shared))
     for name in shared:

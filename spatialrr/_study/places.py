@@ -14,12 +14,12 @@ from spatialrr._arrays import Bools, Ints, Texts
 from spatialrr._data import words
 from spatialrr._data.columns import Column, positions, texts, value_by_label
 from spatialrr._data.ids import fits, nearest, pad_fips, unwrap
-from spatialrr._data.phrases import listing, quote, some
 from spatialrr._data.selectors import Selector
 from spatialrr._data.us import county_changes
 from spatialrr._errors import InputError
 from spatialrr._geometry.centroids import centroids
 from spatialrr._geometry.parts import merge_parts
+from spatialrr._phrases import counted, listing, quote
 from spatialrr._study.area_column import is_codes
 from spatialrr._study.crosswalk import Crosswalk, load_crosswalk
 from spatialrr._study.matching import refuse_ambiguous
@@ -69,12 +69,13 @@ def place_areas(
     if (dropped := int((before & ~kept).sum())) > 0:
         account.leave_out("areas_by_where", dropped)
         account.remarks.append(
-            f"--where dropped {some(dropped, 'area')}, and so changed the parent; --show would not."
+            f"--where dropped {counted(dropped, 'area')}, and so changed the parent; --show would "
+            "not."
         )
-    no_counts = None
+    shapes_without_counts = None
     if shapes is not None and join is not None:
         _check_join(units, kept, before, where, shapes, join, columns, request, account)
-        no_counts = _without_counts(shapes, join, before, where, account)
+        shapes_without_counts = _without_counts(shapes, join, before, where, account)
     order = np.flatnonzero(kept)
     order = order[pc.sort_indices(pa.array(columns.ids[order], pa.string())).to_numpy()]
     area_of = np.full(len(kept), -1)
@@ -99,7 +100,7 @@ def place_areas(
         shown,
         columns.layer,
         lonlat,
-        no_counts,
+        shapes_without_counts,
     )
     return areas, columns, area_of[merged]
 
@@ -109,7 +110,7 @@ def _merge(units: Units, crosswalk: Crosswalk, account: Account) -> tuple[Units,
     changed = int((new.values() != units.ids).sum())
     account.facts["crosswalk"] = {"file": crosswalk.name, "ids_changed": changed}
     account.remarks.append(
-        f"{crosswalk.name} changed {some(changed, 'id')}: {len(units.ids):,} areas are now "
+        f"{crosswalk.name} changed {counted(changed, 'id')}: {len(units.ids):,} areas are now "
         f"{len(new.labels):,}."
     )
     attributes = {}
@@ -179,7 +180,7 @@ def _check_join(
             near = nearest(lost, known.ids[free]) or nearest(lost, known.ids)
             raise InputError(
                 f"{text}{f' The nearest ids there are {listing(near)}.' * bool(near)}{changes} "
-                "Correct them, choose another column with --shape-id, or give --unmatched keep."
+                "Correct them, choose another column with --shape-id, or give `--unmatched keep`."
             )
         account.warnings.append(f"{text} They are kept without a shape.{changes}")
     unplaced = np.sort(units.ids[before & ~kept & (match.index < 0)])
@@ -205,7 +206,7 @@ def _check_join(
     ]
     if (parts > 1).any() and shapes.name != source:
         account.remarks.append(
-            f"{some(int((parts > 1).sum()), 'area')} had several shapes, which were united."
+            f"{counted(int((parts > 1).sum()), 'area')} had several shapes, which were united."
         )
 
 
@@ -233,8 +234,8 @@ def _without_counts(
     frame = frame.set_axis(pd.Index(known.ids[frame.index], dtype=object)).sort_index(kind="stable")
     account.leave_out("shapes_without_counts", list(frame.index[:1000]))
     account.remarks.append(
-        f"{some(len(frame), 'shape')} of {shapes.name} {'has' if len(frame) == 1 else 'have'} no "
-        f"counts: {listing(list(frame.index[:5]) + [''] * (len(frame) - 5), 5)}."
+        f"{counted(len(frame), 'shape')} of {shapes.name} {'has' if len(frame) == 1 else 'have'} "
+        f"no counts: {listing(list(frame.index[:5]) + [''] * (len(frame) - 5), 5)}."
     )
     return frame
 

@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from spatialrr._arrays import Floats
 from spatialrr._data.columns import as_text
 from spatialrr._data.numbers import Mark, parse_numbers
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.words import plain
 from spatialrr._errors import InputError
 from spatialrr._io.layers import read_layer
 from spatialrr._io.tables.raw import RawTable
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import listing, quote
 from spatialrr._study.request import Account
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ import numpy as np
 
 from spatialrr._data.columns import Column, distinct
 from spatialrr._data.numbers import Mark, Numbers
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import find_column
 from spatialrr._data.words import is_derived, is_place, is_unknown, plain, role_rank, topic
 from spatialrr._errors import InputError
 from spatialrr._io.tables.raw import RawTable
+from spatialrr._phrases import listing, quote
 from spatialrr._study import values
 from spatialrr._study.request import Account, Request
 from spatialrr._study.roles import Use, find_roles, missing_role

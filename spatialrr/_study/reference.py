@@ -11,10 +11,10 @@ from spatialrr._data import words
 from spatialrr._data.columns import Column, distinct, is_unique, positions, texts
 from spatialrr._data.counts import Reference
 from spatialrr._data.ids import match_ids
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import find_column
 from spatialrr._data.us import state_code
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 from spatialrr._study.books import Books, Cells, keep_books, known_levels
 from spatialrr._study.cells import spans_of
 from spatialrr._study.request import Account, Request

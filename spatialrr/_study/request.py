@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from spatialrr._data.phrases import listing, some
 from spatialrr._data.selectors import Selector, column_named, find_column
 from spatialrr._data.words import plain
 from spatialrr._io.tables.raw import RawTable
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import counted, listing
 
 
 @dataclass
@@ -35,9 +35,9 @@ class Account:
     def leave_out_cases(self, table: str, cases: tuple[float, int], unknown: str) -> None:
         """Report cases that lack an age, a year or the like. `cases` is `Rows.shown_cases`."""
         count, hidden = cases
-        lost = [some(count, "case")] * bool(count) + [some(hidden, "suppressed count")] * bool(
-            hidden
-        )
+        lost = [counted(count, "case")] * bool(count) + [
+            counted(hidden, "suppressed count")
+        ] * bool(hidden)
         if lost:
             self.leave_out(f"unknown_{unknown}_cases", int(count) if count.is_integer() else count)
             self.warnings.append(f"{table}: left out {listing(lost)} of unknown {unknown}.")

@@ -10,8 +10,8 @@ from spatialrr._arrays import Bools
 from spatialrr._data.ages import Span
 from spatialrr._data.columns import sums
 from spatialrr._data.ids import fits
-from spatialrr._data.phrases import listing, quote, some
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import counted, listing, quote
 from spatialrr._study.books import Books
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
@@ -77,7 +77,7 @@ def _suppressed(cases: Rows, books: Books, options: InputOptions, account: Accou
     middle, half, count = entries.value[hidden], entries.spread[hidden], int(hidden.sum())
     least, most = float((middle - half).min()), float((middle + half).max())
     account.facts["suppressed"] = {"cells": count, "least": least, "most": most}
-    start = f"{cases.name} has {some(count, 'suppressed count')},{' each' * (count > 1)}"
+    start = f"{cases.name} has {counted(count, 'suppressed count')},{' each' * (count > 1)}"
     if options.fill_suppressed is not None:
         account.warnings.append(f"{start} taken as {least:g}.")
         return
@@ -88,7 +88,7 @@ def _suppressed(cases: Rows, books: Books, options: InputOptions, account: Accou
     if least > 0 and not (cases.shows_zeros or dialect.hides_zeros or options.suppressed_range):
         account.remarks.append(
             f"{cases.name} shows no count of 0. If it suppresses those too, give "
-            f"--suppressed-range 0-{most:g}."
+            f"`--suppressed-range 0-{most:g}`."
         )
 
 
@@ -199,5 +199,5 @@ def _whole_ages(gaps: Bools, tally: Tally) -> str:
         if enough := [one for one in found if one[1] >= needed and one[1] > now]:
             _, count, span = max(enough)
             which = "all" if count == len(gaps) else f"{count:,}"
-            return f" --ages {span} would be whole for {which} areas."
+            return f" `--ages {span}` would be whole for {which} areas."
     return ""

@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from spatialrr._data.columns import determines
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import find_column
 from spatialrr._data.words import is_derived, plain, role_rank
 from spatialrr._errors import InputError
 from spatialrr._io.tables.raw import RawTable
+from spatialrr._phrases import listing, quote
 from spatialrr._study.request import Request
 
 # What a table is read for: cases with their populations, either alone, or the parent's.

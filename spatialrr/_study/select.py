@@ -14,9 +14,9 @@ from spatialrr._arrays import Bools, Ints, Texts
 from spatialrr._data import words
 from spatialrr._data.columns import Column, positions, texts
 from spatialrr._data.ids import pad_fips
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import Selector, find_column
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 from spatialrr._study.area_column import is_codes
 from spatialrr._study.request import resolve
 from spatialrr._study.roles import no_such_column

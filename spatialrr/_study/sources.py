@@ -170,7 +170,7 @@ def read_reference(
     ):
         account.warnings.append(
             f"{cases.name} has no years, so all those of {rows.name} are added up. Choose among "
-            "them with --where year=."
+            "them with `--where year=YEAR`."
         )
     return settle_duplicates(refuse_unsettled(rows), options.duplicates, inner), parent_of
 

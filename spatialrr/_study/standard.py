@@ -12,12 +12,12 @@ import pandas as pd
 
 from spatialrr._data.age_groups import Weights, check_gaps, check_overlap
 from spatialrr._data.ages import Span, read_ages
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.standards import STANDARDS
 from spatialrr._data.words import is_total, role_rank
 from spatialrr._errors import InputError
 from spatialrr._io.tables.read import read_table
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import listing, quote
 from spatialrr._study.request import Account
 from spatialrr._study.values import decimal_mark, read_numbers
 

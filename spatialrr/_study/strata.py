@@ -11,9 +11,9 @@ from spatialrr._arrays import Floats
 from spatialrr._data import limits
 from spatialrr._data.columns import Column, distinct
 from spatialrr._data.nesting import year_span
-from spatialrr._data.phrases import listing
 from spatialrr._data.words import natural_key
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing
 from spatialrr._study.filters import in_period, parse_periods
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Alias, where_label

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._data.counts import Counts
+from spatialrr._messages import Diagnostic
 
 if TYPE_CHECKING:
     import geopandas
@@ -16,6 +17,63 @@ if TYPE_CHECKING:
 
     from spatialrr._study.select import Chooser
     from spatialrr._study.tally import Tally
+
+
+@dataclass(frozen=True)
+class Requirements:
+    """What an analysis needs of the study. Join those of several with `|` to load it once."""
+
+    area_column: bool = False  # a table without areas is refused
+    centroids: bool = False  # a layer without a CRS is refused
+    selectors: tuple[str, ...] = ()  # what `Study.select` will be given; their columns are kept
+    years_apart: bool = False  # the analysis takes the counts year by year
+    # Where the options leave fewer than three years, `Study.all_years` is the same study without
+    # --periods, --show, and any --where or --by on the years.
+    all_years: bool = False
+
+    def __or__(self, other: Requirements) -> Requirements:
+        return Requirements(
+            self.area_column or other.area_column,
+            self.centroids or other.centroids,
+            (*self.selectors, *other.selectors),
+            self.years_apart or other.years_apart,
+            self.all_years or other.all_years,
+        )
+
+
+@dataclass(frozen=True)
+class SuppressedCells:
+    """How many of the table's counts are suppressed, and the bounds that they lie within."""
+
+    cells: int
+    least: float
+    most: float
+
+
+@dataclass(frozen=True)
+class InputDescription:
+    """What was understood of the inputs."""
+
+    file: str
+    format: str
+    rows: int
+    population_file: str | None
+    columns: dict[str, str | None]  # the column in each role: area, age, cases, population, year
+    standard: str | None
+    age_groups: list[str]
+    weights: list[float]
+    adjusted_for: list[str]
+    added_over: list[str]  # the columns over whose values the cases are summed
+    parent_from_totals: bool
+    cases_shown: float
+    population: float
+    suppressed: SuppressedCells | None
+    cases_left_out: dict[str, float]  # by reason, such as "unknown age"
+    _facts: dict[str, Any]
+
+    def as_json(self) -> dict[str, Any]:
+        """The summary's "input"."""
+        return self._facts
 
 
 @dataclass(frozen=True)
@@ -30,7 +88,9 @@ class Areas:
     shown: Bools  # passes --show
     layer: geopandas.GeoDataFrame | None  # row i is area i: the layer's own columns and CRS
     lonlat: Floats | None  # areas × 2, WGS84 degrees, NaN without a shape; None without a layer
-    no_counts: geopandas.GeoDataFrame | None = None  # the layer's other shapes, indexed by id
+    shapes_without_counts: geopandas.GeoDataFrame | None = (
+        None  # the layer's other shapes, indexed by id
+    )
 
 
 @dataclass(frozen=True)
@@ -64,11 +124,11 @@ class Study:
     strata: tuple[Stratum, ...]  # at least one, in natural order
     source: str  # the table's name in messages
     files: tuple[Path, ...]  # all that was read, side files too, so that none is overwritten
-    facts: dict[str, Any]  # what was understood, as JSON: the summary's "input"
-    remarks: tuple[str, ...]  # sentences for the terminal and report: matches, sums, left out
-    warnings: tuple[str, ...]  # cautions about the data
+    description: InputDescription
+    diagnostics: tuple[Diagnostic, ...]
     tally: Tally = field(repr=False)
     chooser: Chooser = field(repr=False)
+    all_years: Study | None = None  # see `Requirements.all_years`
 
     def counts(self, groups: Bools) -> Counts:
         """Add up these groups, each person counted once. Time grows with their rows alone."""

@@ -10,11 +10,11 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats, Texts
 from spatialrr._data.ages import Span
 from spatialrr._data.columns import texts
-from spatialrr._data.counts import Counts, Hidden
+from spatialrr._data.counts import Counts, SuppressedCounts
 from spatialrr._data.ledger import Sums
-from spatialrr._data.phrases import listing
 from spatialrr._data.words import natural_key
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing
 from spatialrr._study.books import Books, Cells
 from spatialrr._study.reference import Outside
 
@@ -143,8 +143,8 @@ def _add(notes: Texts, areas: np.ndarray, clauses: Texts | str) -> None:
     notes[areas] = np.where((old == "") | (clauses == ""), old, old + "; ") + clauses
 
 
-def _hidden(sums: Sums, cases: Floats, voided: Bools) -> Hidden | None:
+def _hidden(sums: Sums, cases: Floats, voided: Bools) -> SuppressedCounts | None:
     if sums.spread is None or sums.hidden is None:
         return None
     spread = np.where(voided, 0, sums.spread)
-    return Hidden(sums.hidden, cases - spread, cases + spread)
+    return SuppressedCounts(sums.hidden, cases - spread, cases + spread)

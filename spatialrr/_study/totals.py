@@ -11,8 +11,8 @@ from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._data import words
 from spatialrr._data.columns import Column, sums, texts
 from spatialrr._data.nesting import find_nested, is_everything
-from spatialrr._data.phrases import listing, quote
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing, quote
 from spatialrr._study.groups import about
 from spatialrr._study.request import Account, Request
 from spatialrr._study.rows import Rows, where_label

@@ -19,8 +19,8 @@ from spatialrr._data.columns import (
     value_by_label,
 )
 from spatialrr._data.ids import code_key, fits, pad_fips, unwrap
-from spatialrr._data.phrases import listing, quote, some
 from spatialrr._errors import InputError
+from spatialrr._phrases import counted, listing, quote
 from spatialrr._study import area_column
 from spatialrr._study.area_column import AreaColumn
 from spatialrr._study.area_totals import find_totals, members_by_label
@@ -150,8 +150,8 @@ def _leave_out_unknown(rows: Rows, chosen: AreaColumn, unknown: Bools, account: 
     if rows.population is not None and (peopled := unknown & (rows.population > 0)).any():
         raise InputError(
             f"{rows.place(peopled.argmax())}, column {quote(chosen.name)}: the area is missing "
-            f"({some(int(peopled.sum()), 'row')} in all). Fill it in, or remove the row if it is "
-            "a total."
+            f"({counted(int(peopled.sum()), 'row')} in all). Fill it in, or remove the row if it "
+            "is a total."
         )
     account.leave_out_cases(rows.name, rows.take(unknown).shown_cases(), "area")
 

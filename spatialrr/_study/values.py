@@ -11,11 +11,11 @@ import pyarrow.compute as pc
 from spatialrr._arrays import Floats, Ints
 from spatialrr._data.columns import as_text
 from spatialrr._data.numbers import Mark, Numbers, decimal_marks, parse_bounds, parse_numbers
-from spatialrr._data.phrases import quote
 from spatialrr._data.words import is_derived
 from spatialrr._errors import InputError
 from spatialrr._io.tables.raw import Dialect, RawTable
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import quote
 from spatialrr._study.request import Account
 from spatialrr._study.rows import Rows
 
@@ -44,7 +44,7 @@ def decimal_mark(
         return "." if "," in doubtful else ","
     raise InputError(
         f"{table.name}: {quote(doubtful)} may have a decimal mark or a thousands separator. "
-        "Give --decimal point or --decimal comma."
+        "Give `--decimal point` or `--decimal comma`."
     )
 
 
@@ -131,10 +131,10 @@ def refuse_unsettled(rows: Rows) -> Rows:
         if marks[row] == Mark.BLANK:
             raise InputError(
                 f"{place}: the count is missing{also}. Fill it in, or say what a blank means with "
-                "--blank-cases zero, suppressed or unknown."
+                "`--blank-cases zero`, suppressed or unknown."
             )
         raise InputError(
             f"{place}: the count is suppressed{also}, and the file does not say by what rule. Give "
-            "its bounds, as in --suppressed-range 1-9, or a count with --fill-suppressed."
+            "its bounds, as in `--suppressed-range 1-9`, or a count with --fill-suppressed."
         )
     return replace(rows, unsettled=None)

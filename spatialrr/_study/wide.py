@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass
 
 from spatialrr._data.ages import parse_span
-from spatialrr._data.phrases import listing
 from spatialrr._data.words import is_derived, is_place, is_unknown, plain, role_rank, sex_of
 from spatialrr._errors import InputError
 from spatialrr._io.tables.raw import RawTable
 from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import listing
 
 _LETTERS = {"cases": ("c", "d", "dth", "cas"), "population": ("p", "n", "po")}
 _FILLERS = ("age", "ages", "aged", "years", "yrs", "of", "in")

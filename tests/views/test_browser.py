@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 import shapely
-from views.samples import HOSTILE, grid, hostile, layer_of, ratios_on, roads, sids, simulated
+from support.sample_results import (
+    HOSTILE,
+    grid,
+    hostile,
+    layer_of,
+    ratios_on,
+    roads,
+    sids,
+    simulated,
+)
 
 import spatialrr
 

@@ -15,7 +15,16 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from scipy import stats
-from views.samples import HOSTILE, NEW_ENGLAND, grid, hostile, of_size, roads, sids, simulated
+from support.sample_results import (
+    HOSTILE,
+    NEW_ENGLAND,
+    grid,
+    hostile,
+    of_size,
+    roads,
+    sids,
+    simulated,
+)
 
 import spatialrr
 from spatialrr import InputError
@@ -180,7 +189,7 @@ def test_one_panel_takes_and_returns_axes_and_several_return_the_figure():
 def test_without_shapes_the_first_figure_is_no_map():
     result = spatialrr.rate_ratios(simulated(grid(6)), method="overlap")
     assert len(result.plot().get_yticklabels()) == 6
-    with pytest.raises(InputError, match=r"needs areas with shapes\. Give a layer with --shapes"):
+    with pytest.raises(InputError, match=r"needs areas with shapes\. Give a layer with shapes="):
         result.plot("map")
 
 
@@ -200,7 +209,7 @@ def test_areas_are_chosen_by_id_or_name():
         (lambda: roads().plot("micromap", ax=pyplot.gca()), "several panels"),
         (lambda: roads().plot(ax=pyplot.figure()), "Give one matplotlib Axes"),
         (lambda: roads(by="year").plot("micromap"), r"result.strata\['1982'\]"),
-        (lambda: roads(method="overlap").plot("variogram"), "--method overlap uses none"),
+        (lambda: roads(method="overlap").plot("variogram"), "method=.overlap. uses none"),
         (lambda: roads(where=NEW_ENGLAND).plot("variogram"), "fewer than 15 areas"),
         (lambda: sids(hide_below=1000).plot("intervals"), "nothing to draw"),
     ],

@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 from matplotlib import pyplot
 from matplotlib.text import Text
-from views.samples import NEW_ENGLAND, grid, hostile, of_size, roads, sids, simulated
+from support.sample_results import NEW_ENGLAND, grid, hostile, of_size, roads, sids, simulated
 
 import spatialrr
 

@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from shapely import box
-from views.samples import grid, layer_of, simulated
+from support.sample_results import grid, layer_of, simulated
 
 import spatialrr
 from spatialrr._views.maps.sheet import lay_out

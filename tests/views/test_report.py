@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from views.samples import (
+from support.sample_results import (
     HOSTILE,
     NEW_ENGLAND,
     SIDS,

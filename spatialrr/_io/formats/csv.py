@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from spatialrr._arrays import Floats
+from spatialrr._compute.threads import spread
 from spatialrr._io.formats.table import Column, Table
-from spatialrr._stats.pairs.threads import spread
 
 # What a spreadsheet would run as a formula. A plain negative number is none.
 _FORMULA = re.compile(r"\t|\s*(?:[=+@]|-(?!\d+(?:\.\d+)?\Z))")

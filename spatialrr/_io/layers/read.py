@@ -98,7 +98,7 @@ def _no_crs(frame: geopandas.GeoDataFrame, name: str, files: tuple[Path, ...]) -
     lacks_prj = any(file.suffix.lower() == ".shp" for file in files)
     cause = " (its .prj file is missing or unreadable)" if lacks_prj else ""
     hint = (
-        "Its coordinates could be longitudes and latitudes: if so, add --crs EPSG:4326."
+        "Its coordinates could be longitudes and latitudes: if so, add `--crs EPSG:4326`."
         if could_be_degrees(frame.total_bounds)
         else "Its coordinates are not degrees: name their projection with --crs, as EPSG:5070."
     )

@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 
 from spatialrr._data import limits
 from spatialrr._data.ages import parse_span
-from spatialrr._data.phrases import some
 from spatialrr._data.words import is_place, role_rank
 from spatialrr._errors import InputError
 from spatialrr._io.tables.raw import RawTable, column_names
+from spatialrr._phrases import counted
 
 Row = Sequence[str]
 HEAD_ROWS = 200
@@ -158,7 +158,7 @@ def finish(table: RawTable, title: Sequence[Row], footer: Sequence[Row]) -> RawT
             header &= name.startswith("column ") or np.asarray(pc.equal(text, name))
     notes = tuple(" ".join(filled(row)) for row in footer if filled(row))
     above = sum(bool(filled(row)) for row in title)
-    skipped = [f"{some(above, table.unit)} above the header"] * bool(above)
-    skipped += [f"{some(len(notes), table.unit)} of footnotes"] * bool(notes)
+    skipped = [f"{counted(above, table.unit)} above the header"] * bool(above)
+    skipped += [f"{counted(len(notes), table.unit)} of footnotes"] * bool(notes)
     remarks = (f"{table.name}: skipped {' and '.join(skipped)}.",) if skipped else ()
     return replace(table.keep(~(blank | header)), footer=notes, remarks=remarks)

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from spatialrr._data.ages import parse_span
-from spatialrr._data.phrases import quote
 from spatialrr._data.words import sex_of
 from spatialrr._errors import InputError
 from spatialrr._io.tables.raw import Dialect, RawTable, column_names
+from spatialrr._phrases import quote
 
 KINDS = {".cas": "case", ".pop": "population", ".geo": "coordinates"}
 _DATE = r"\d{4}([-/.]\d\d?){0,2}|(\d\d?[-/.]){1,2}\d{4}"

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.csv
 
 from spatialrr._data import limits
-from spatialrr._data.phrases import quote
 from spatialrr._errors import InputError
 from spatialrr._io.tables.raw import Dialect, RawTable, column_names
 from spatialrr._io.tables.source import read_bytes, to_utf8
+from spatialrr._phrases import quote
 
 Sections = dict[str, dict[str, str]]
 _SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "semi-colon": ";", "space": " "}

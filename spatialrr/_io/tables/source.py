@@ -18,8 +18,8 @@ from typing import Any
 import pyarrow as pa
 
 from spatialrr._data import limits
-from spatialrr._data.phrases import listing
 from spatialrr._errors import InputError
+from spatialrr._phrases import listing
 
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = (

@@ -10,12 +10,12 @@ from dataclasses import replace
 from typing import Any
 
 from spatialrr._data import limits
-from spatialrr._data.phrases import listing, quote
 from spatialrr._data.selectors import find_column
 from spatialrr._errors import InputError
 from spatialrr._io.tables import grid
 from spatialrr._io.tables.frames import number_text
 from spatialrr._io.tables.raw import Dialect, RawTable
+from spatialrr._phrases import listing, quote
 
 
 def read_workbook(data: bytes, name: str, sheet: str | None, flag: str) -> RawTable:

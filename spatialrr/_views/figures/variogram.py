@@ -14,7 +14,7 @@ from spatialrr._views.terminal import number
 
 if TYPE_CHECKING:
     from spatialrr._analyses.result import Part, Result
-    from spatialrr._stats.fitting import Empirical
+    from spatialrr._stats.empirical_variogram import EmpiricalVariogram
 
 _BINS, _MODEL = "#2a6f97", "#b2182b"
 _DIRECTIONS = (
@@ -36,7 +36,7 @@ def draw(result: Result, canvas: Canvas) -> None:
     if not fitted:
         fit = parts[0].fit
         method = run.settings.get("method")
-        user = "this run" if method == "spatial" else f"--method {method}"
+        user = "this run" if method == "spatial" else f"`--method {method}`"
         why = fit.reason if fit else f"{user} uses none"
         raise InputError(f"This result has no variogram to draw: {why}.")
     # A bin of few pairs would say something of a hidden area's ratio.
@@ -83,7 +83,7 @@ def _reach_km(part: Part) -> float:
 
 
 def _panel(
-    ax: Any, part: Part, bins: Empirical | None, end: float, alone: bool
+    ax: Any, part: Part, bins: EmpiricalVariogram | None, end: float, alone: bool
 ) -> tuple[float, list[Any]]:
     """Returns how high it reaches, and its legend's entries."""
     assert part.fit is not None and part.fit.variogram is not None

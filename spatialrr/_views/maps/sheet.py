@@ -11,7 +11,7 @@ import shapely
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._geometry.centroids import centroids
 from spatialrr._geometry.parts import Shapes, single_parts, without_collections
-from spatialrr._study.study import Areas
+from spatialrr._study import Areas
 from spatialrr._views.maps.insets import LABEL_HEIGHT, LEAST_WIDTH, Floor, outliers
 from spatialrr._views.maps.projection import choose_plane, in_degrees
 
@@ -142,9 +142,13 @@ def _members(areas: Areas) -> tuple[Ints, Shapes, Floats, Texts]:
     rows = np.flatnonzero(on_map(areas))
     shapes = np.asarray(areas.layer.geometry.array, dtype=object)[rows]
     lonlat, names = areas.lonlat[rows], areas.names[rows]
-    if areas.no_counts is None or not len(areas.no_counts) or not areas.shown.all():
+    if (
+        areas.shapes_without_counts is None
+        or not len(areas.shapes_without_counts)
+        or not areas.shown.all()
+    ):
         return rows, shapes, lonlat, names
-    others = areas.no_counts.geometry
+    others = areas.shapes_without_counts.geometry
     centres = centroids(others)
     keep = _gaps(lonlat, centres)
     return (

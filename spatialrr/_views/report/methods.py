@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spatialrr._data.standards import STANDARDS
+from spatialrr._study import STANDARDS
 from spatialrr._version import __version__
 from spatialrr._views import measure as words
 from spatialrr._views.terminal import number

@@ -1,0 +1,63 @@
+"""How a message names an option, and how each interface spells that name.
+
+A message is written once, with the option as its flag: `"Give a layer with --shapes."`. An option
+with a value stands in backticks: "Use `--method overlap`." The command line shows those as
+`--shapes` and `--method overlap`, and Python as `shapes=` and `method="overlap"`. Text in double
+quotes is the user's own, and is never changed.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+_MENTION = re.compile(
+    r'"[^"\n]*"|`--(?P<name>[a-z][a-z-]*) (?P<value>[^`\n]+)`|(?<![\w-])--(?P<bare>[a-z][a-z-]*)'
+)
+
+# The options that take no value. Each adds itself when it is declared.
+SWITCHES = {"overwrite"}
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """Something that the user should know about the inputs."""
+
+    severity: Literal["warning", "remark"]  # a warning may change what the user concludes
+    text: str
+
+
+def spell_options(message: str, spell: Callable[[str, str | None], str]) -> str:
+    """The message with `spell(name, value)` in place of each option that it names."""
+
+    def replace(found: re.Match[str]) -> str:
+        name = found["name"] or found["bare"]
+        return spell(name, found["value"]) if name else found[0]
+
+    return _MENTION.sub(replace, message)
+
+
+def with_flags(message: str) -> str:
+    """The message for the command line, and for files.
+
+    >>> with_flags("Use `--method overlap`, or give --shapes.")
+    'Use --method overlap, or give --shapes.'
+    """
+    return spell_options(message, lambda name, value: f"--{name} {value or ''}".rstrip())
+
+
+def with_keywords(message: str) -> str:
+    """The message for a caller in Python.
+
+    >>> print(with_keywords('Use `--min-cases 20`, `--ages 55+` or --overwrite, not "--a".'))
+    Use min_cases=20, ages="55+" or overwrite=True, not "--a".
+    """
+
+    def keyword(name: str, value: str | None) -> str:
+        name = name.replace("-", "_")
+        if value is None:
+            return f"{name}={'True' if name in SWITCHES else ''}"
+        is_literal = re.fullmatch(r'(0|[1-9]\d*)(\.\d+)?|".*"', value)
+        return f"{name}={value}" if is_literal else f'{name}="{value}"'
+
+    return spell_options(message, keyword)

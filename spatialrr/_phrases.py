@@ -1,0 +1,28 @@
+"""Lists, quotations and plurals, for messages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from spatialrr._arrays import Texts
+
+
+def listing(items: Sequence[Any] | Texts, most: int = 8, quoted: bool = False) -> str:
+    """`a, b and c`, cut short after `most` items."""
+    words = [quote(one) if quoted else str(one) for one in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def quote(text: Any) -> str:
+    """A user's text in quotes, short and without control characters."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text)[:81])
+    return f'"{shown[:77]}..."' if len(shown) > 80 else f'"{shown}"'
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    """`1 area`, `1,200 areas`."""
+    return f"{count:,.10g} {noun if count == 1 else plural or noun + 's'}"

@@ -1,1 +1,0 @@
-"""Running many tasks, here or on a cluster, and showing how far they are."""

@@ -1,0 +1,261 @@
+"""One table, saved in every way that is read."""
+
+import gzip
+import io
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from support.simulated_tables import (
+    AGES,
+    IDS,
+    NAMES,
+    assert_counts,
+    counts_of,
+    layer,
+    load,
+    refused,
+    said,
+    table,
+    written,
+)
+
+from spatialrr._data import limits
+
+CLEAN = table()
+TEXT = CLEAN.to_csv(index=False)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", " "])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_separators_and_line_ends(tmp_path, separator, ending):
+    text = CLEAN.to_csv(index=False, sep=separator).replace("\n", ending)
+    assert_counts(load(written(tmp_path, text)), CLEAN)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "mac_roman"]
+)
+def test_encodings(tmp_path, encoding):
+    frame = CLEAN.assign(fips=CLEAN["fips"].map(dict(zip(IDS, NAMES, strict=True))))
+    text = frame.rename(columns={"fips": "county"}).to_csv(index=False).replace("-", "–")
+    study = load(written(tmp_path, text, encoding=encoding))
+    assert list(study.areas.ids) == sorted(NAMES)
+    assert_counts(study, frame)
+
+
+@pytest.mark.parametrize(
+    ("separator", "thousands", "decimal"),
+    [(",", ",", "."), (";", ".", ","), (";", " ", ","), (";", "'", "."), ("\t", "\xa0", ",")],
+)
+@pytest.mark.parametrize("fraction", [0, 0.25])
+def test_number_marks(tmp_path, separator, thousands, decimal, fraction):
+    frame = CLEAN.assign(population=CLEAN["population"] + fraction)
+    marks = str.maketrans({",": thousands, ".": decimal})
+    spelt = [f"{n:,.{2 if fraction else 0}f}".translate(marks) for n in frame["population"]]
+    text = frame.assign(population=spelt).to_csv(index=False, sep=separator)
+    assert_counts(load(written(tmp_path, text)), frame)
+
+
+def test_a_point_that_may_be_either_is_refused(tmp_path):
+    spelt = [f"{n:,}".replace(",", ".") for n in CLEAN["population"]]
+    path = written(tmp_path, CLEAN.assign(population=spelt).to_csv(index=False))
+    refused("--decimal", path)
+    assert_counts(load(path, decimal="comma"), CLEAN)
+
+
+@pytest.mark.parametrize("rows", [1, 800], ids=["small", "read by Arrow"])
+def test_title_blank_rows_and_footnotes(tmp_path, rows):
+    frame = table(year=range(1000, 1000 + rows))
+    lines = frame.to_csv(index=False).splitlines()
+    lines[5:5] = ["", ",,,,", lines[0]]
+    title = ["Deaths by county, age, and year, 2020", ""]
+    notes = ["", "Source: made up, 2020", "* provisional"]
+    path = written(tmp_path, "\n".join([*title, *lines, *notes]))
+    assert_counts(load(path), frame)
+    lines[20] = lines[20].rsplit(",", 2)[0] + ",1O,500"
+    path = written(tmp_path, "\n".join([*title, *lines, *notes]))
+    refused('counts.csv, line 23, column "cases": "1O" is not a number', path)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (
+            lambda row: row.rsplit(",", 2)[0] + ",-3,500",
+            r'line 4, column "cases": "-3" is negative',
+        ),
+        (lambda row: row.rsplit(",", 2)[0] + ",,500", r'line 4, column "cases".*missing'),
+        (lambda row: row.rsplit(",", 2)[0] + ",inf,500", "line 4"),
+        (lambda row: row.rsplit(",", 1)[0] + ",12,345", "line 4 has 5 values"),
+        (lambda row: '"' + row, "line 4: a quote"),
+        (lambda row: row[5:], "line 4.*area is missing"),
+    ],
+)
+def test_a_damaged_row_is_named(tmp_path, damage, message):
+    lines = TEXT.splitlines()
+    lines[3] = damage(lines[3])
+    refused(message, written(tmp_path, "\n".join(lines)))
+
+
+@pytest.mark.parametrize("name", ["* York", "# 6", "Source of the Nile"])
+def test_an_area_is_not_a_footnote(tmp_path, name):
+    frame = CLEAN.replace({"35061": name})
+    assert_counts(load(written(tmp_path, frame.to_csv(index=False))), frame)
+
+
+def test_a_file_cut_short_is_not_taken_for_footnotes(tmp_path):
+    refused("line 43", written(tmp_path, TEXT[: TEXT.rindex("85+") + 3]))
+
+
+@pytest.mark.parametrize("text", ["", "\n\n", "fips,age,cases,population\n", "<html></html>"])
+def test_no_table(tmp_path, text):
+    refused("counts.csv", written(tmp_path, text))
+
+
+def test_packed_typed_and_piped(tmp_path, monkeypatch):
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(TEXT.encode()))
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("a.csv", TEXT)
+    CLEAN.astype({"age": "category"}).to_parquet(tmp_path / "a.parquet")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TEXT.encode())))
+    indexed = CLEAN.set_index(["fips", "age"]).convert_dtypes()
+    for source in (*tmp_path.iterdir(), "-", indexed, io.StringIO(TEXT), CLEAN.astype(object)):
+        assert_counts(load(source), CLEAN)
+    refused(
+        "damaged",
+        written(tmp_path, gzip.compress(TEXT.encode())[:90].decode("latin-1"), "b.gz", "latin-1"),
+    )
+    refused("no such file", tmp_path / "absent.csv")
+    refused("cannot be read", tmp_path)
+
+
+def test_workbook_sheets(tmp_path):
+    path = tmp_path / "a.xlsx"
+    with pd.ExcelWriter(path) as book:
+        pd.DataFrame({"Read me": ["Made up."]}).to_excel(book, sheet_name="Notes", index=False)
+        CLEAN.to_excel(book, sheet_name="Men", index=False, startrow=3, startcol=1)
+    assert_counts(load(path), CLEAN)
+    with pd.ExcelWriter(path, mode="a", engine="openpyxl") as book:
+        table(1).set_index(["fips", "age"]).to_excel(book, sheet_name="Women")
+    refused('"Men" and "Women".*--sheet', path)
+    refused('no sheet "x"', path, sheet="x")
+    # The ids of this sheet stand in merged cells.
+    assert_counts(load(path, sheet="women"), table(1))
+
+
+def test_a_header_of_two_rows(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["fips", "Deaths", *[None] * 6, "Population"])
+    book.active.append([None, *AGES, *AGES])
+    for fips, rows in CLEAN.groupby("fips"):
+        book.active.append([fips, *rows["cases"].tolist(), *rows["population"].tolist()])
+    book.save(tmp_path / "a.xlsx")
+    assert_counts(load(tmp_path / "a.xlsx"), CLEAN)
+
+
+def wide(frame, column, name):
+    spread = frame.pivot(index="fips", columns="age", values=column)[AGES]
+    return spread.rename(columns=name)
+
+
+def packed(age):
+    return "85p" if age == "85+" else "".join(f"{int(n):02}" for n in age.split("-"))
+
+
+@pytest.mark.parametrize(
+    ("cases", "people"),
+    [
+        ("cases_{}".format, "pop_{}".format),
+        ("Deaths, age {}".format, "Population ({} years)".format),
+        ("{} deaths".format, "{} population".format),
+        (
+            lambda age: "d" + age.replace("-", "_").replace("+", "plus"),
+            lambda age: "n" + age.replace("-", "_").replace("+", "plus"),
+        ),
+        (
+            lambda age: "C" + age.replace("-", "_").rstrip("+"),
+            lambda age: "P" + age.replace("-", "_").rstrip("+"),
+        ),
+        (
+            lambda age: "cas" + age.split("-")[0].rstrip("+"),
+            lambda age: "pop" + age.split("-")[0].rstrip("+"),
+        ),
+    ],
+)
+def test_wide(cases, people):
+    frame = wide(CLEAN, "cases", cases).join(wide(CLEAN, "population", people)).reset_index()
+    assert_counts(load(frame), CLEAN)
+    frame["cases"], frame["population"] = 1, 1
+    shapes = layer(**frame)
+    study = load(shapes)
+    assert_counts(study, CLEAN)
+    assert list(study.areas.layer.columns) == list(shapes.columns)
+
+
+def test_wide_by_measure_file_sex_and_year():
+    cases, people = wide(CLEAN, "cases", str), wide(CLEAN, "population", str)
+    assert_counts(load(cases.reset_index(), population_file=people.reset_index()), CLEAN)
+    both = pd.concat({"Deaths": cases, "Population": people}, names=["measure"]).reset_index()
+    assert_counts(load(both), CLEAN)
+    assert_counts(load(CLEAN.melt(["fips", "age"])), CLEAN)
+    refused("--cases", cases.add_prefix("lung_").join(people.add_prefix("pop_")).reset_index())
+    frame = cases.add_prefix("lung_").join(people.add_prefix("pop_")).reset_index()
+    assert_counts(load(frame, cases="lung_"), CLEAN)
+    for name, values in (("sex", ["female", "male"]), ("year", [2023, 2024])):
+        long = table(**{name: values})
+        for index in (["fips"], ["fips", "age"]):
+            frame = long.pivot(index=index, columns=[name, "age"][: 3 - len(index)])
+            frame.columns = ["_".join(map(str, parts)) for parts in frame.columns]
+            found = counts_of(load(frame.reset_index(), by=name), 1)
+            assert_counts(found, long[long[name] == values[1]])
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["GEOID", "Age Group", "Deaths", "Person-years"],
+        ["COUNTY_FIPS", "AGEGRP", "COUNT", "POP"],
+        ["area", "age_band", "observed", "n"],
+        ["id", "Age (years)", "n", "denominator"],
+    ],
+)
+def test_usual_names(names):
+    assert_counts(load(CLEAN.set_axis(names, axis=1)), CLEAN)
+
+
+def test_columns_that_are_unclear():
+    refused('"cases" and "deaths".*--cases', CLEAN.assign(deaths=1))
+    assert_counts(load(CLEAN.assign(deaths=1), cases="CASES"), CLEAN)
+    refused("--crude", CLEAN.drop(columns="age"))
+    refused("--population-file", CLEAN.drop(columns="population"))
+    refused('--cases names the column "x"', CLEAN, cases="x")
+    refused('"fips" and "district".*--area', CLEAN.assign(district=np.arange(42) % 5))
+
+
+def test_labels_and_derived_columns_are_not_groups():
+    frame = CLEAN.assign(
+        county=np.repeat(NAMES, 7), rate=CLEAN["cases"] / 7, x=np.arange(42), flag=["", "*"] * 21
+    )
+    study = load(frame.reset_index())
+    assert_counts(study, CLEAN)
+    assert study.groups.shape == (1, 0)
+    assert list(study.areas.names) == NAMES
+    assert "added over" not in said(study)
+
+
+@pytest.mark.parametrize(
+    ("limit", "what"),
+    [("ROWS", "rows"), ("COLUMNS", "columns"), ("CELLS", "strata"), ("UNPACKED_BYTES", "bytes")],
+)
+def test_limits(tmp_path, monkeypatch, limit, what):
+    monkeypatch.setattr(limits, limit, 3)
+    refused(f"limit of 3 .*{what}", written(tmp_path, TEXT))
+
+
+def test_a_file_that_unpacks_without_end(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(bytes(2**24)) * 40)
+    refused("unpacked", tmp_path / "a.gz")

@@ -1,0 +1,163 @@
+"""The residual variogram, the noise check and the dispersion."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import naive
+from support.simulated_maps import RATES, Map, simulated
+
+import spatialrr
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.noise_check import check_noise
+from spatialrr._stats.residuals import ReplicateCounts
+
+BASE = simulated(120, people=200_000)
+LEVEL = np.exp((BASE.lonlat[:, :1] + 80) / 8)
+
+
+def redrawn(seed, strength=0.0, level=LEVEL):
+    p = naive.correlation_matrix(naive.geodesics_km(BASE.lonlat), strength, 200)
+    scores = np.linalg.cholesky(p) @ np.random.default_rng(seed).standard_normal(BASE.cases.shape)
+    cases = stats.poisson.ppf(stats.norm.cdf(scores), BASE.population * RATES * level)
+    return Map(cases, BASE.population, BASE.lonlat)
+
+
+def years(count, strength):
+    return pd.concat([redrawn(k, strength).counts.assign(year=2000 + k) for k in range(count)])
+
+
+def check(result):
+    return result.summary["strata"][0]["noise_check"]
+
+
+@pytest.mark.parametrize("people", [4000, 200_000])
+def test_the_check_rejects_5_percent_of_independent_worlds(people):
+    world, worlds = simulated(30, people=people), 400
+    means = world.population * RATES * np.exp((world.lonlat[:, :1] + 80) / 8)
+    drawn = np.random.default_rng(0).poisson(means, (worlds, *means.shape)).astype(float)
+    checks = [
+        check_noise(Centroids(world.lonlat), [ReplicateCounts(cases, world.population)], seed)
+        for seed, cases in enumerate(drawn)
+    ]
+    p_values = np.array([one.p_value for one in checks])
+    for alpha in (0.05, 0.5):
+        error = np.sqrt(alpha * (1 - alpha) / worlds)
+        assert (p_values <= alpha).mean() == pytest.approx(alpha, abs=3 * error)
+    assert np.mean([one.dispersion for one in checks]) == pytest.approx(1, abs=0.04)
+
+
+def test_a_smooth_map_with_independent_noise_gets_the_warning():
+    counts = years(3, 0)
+    with pytest.warns(spatialrr.SpatialRRWarning, match="do not support.*--variogram-of residuals"):
+        result = spatialrr.rate_ratios(counts, BASE.shapes)
+    assert result.variogram.strength > 0.8
+    noise = spatialrr.rate_ratios(counts, BASE.shapes, variogram_of="residuals")
+    assert noise.variogram.sill == 1
+    assert noise.table["reduction"].mean() < 2 < 15 < result.table["reduction"].mean()
+
+
+def test_correlated_noise_is_found_and_measured():
+    result = spatialrr.rate_ratios(years(10, 0.7), BASE.shapes, variogram_of="residuals")
+    assert check(result)["p_value"] <= 0.01
+    assert check(result)["supports_model"]
+    assert not any("do not support" in text for text in result.warnings)
+    assert result.variogram.strength == pytest.approx(0.7, abs=0.1)
+
+
+def test_the_residuals_give_the_variogram_of_the_noise_that_was_drawn():
+    means, distances = BASE.population * RATES * LEVEL, naive.geodesics_km(BASE.lonlat)
+    noise = np.hstack([(redrawn(k, 0.7).cases - means) / np.sqrt(means) for k in range(30)])
+    expected = np.mean([naive.bins(distances, look)[2] for look in noise.T], axis=0)
+    found = spatialrr.fit_variogram(years(30, 0.7), BASE.shapes, variogram_of="residuals")
+    # Single bins differ by chance, since the fit uses up one look in four. The bias is what
+    # counts: without the slope on √m taken out, it is over 0.02.
+    assert (found.table["gamma"] - expected).mean() == pytest.approx(0, abs=0.015)
+
+
+@pytest.mark.parametrize("column", ["year", "sex"])
+@pytest.mark.parametrize("by", [False, True])
+def test_without_ages_the_years_or_strata_are_the_looks(column, by):
+    counts = years(8, 0.7).query("age == '70+'").drop(columns="age")
+    if column == "sex":
+        counts = counts[counts["year"] < 2002].rename(columns={"year": "sex"})
+        counts["sex"] = counts["sex"].map({2000: "female", 2001: "male"})
+    options = {"crude": True, "variogram_of": "residuals", "by": [column] * by}
+    result = spatialrr.rate_ratios(counts, BASE.shapes, **options)
+    assert check(result)["looks"] == counts[column].nunique()
+    assert result.summary["strata"][0]["variogram"]["strength"] > 0.4
+
+
+def test_smooth_differences_in_age_pattern_are_not_taken_for_correlated_noise():
+    world = redrawn(0, level=LEVEL ** np.array([-1, 0, 1, 2]))
+    result = spatialrr.rate_ratios(world.counts, world.shapes, variogram_of="residuals")
+    assert result.variogram.strength == 0
+    assert not check(result)["correlated"]
+    assert check(result)["dispersion"] > 2
+
+
+@pytest.mark.parametrize(
+    ("counts", "shapes", "options"),
+    [
+        ("pennsylvania/lung.csv", "pennsylvania/counties.shp", {}),
+        (
+            "wonder/lung-state-age-year.csv",
+            "us/states-10m.json",
+            {"where": "year=2004", "ages": "45+", "layer": "states", "crs": "EPSG:4326"},
+        ),
+    ],
+)
+def test_real_lung_cancer_has_independent_noise(shared, counts, shapes, options):
+    with pytest.warns(spatialrr.SpatialRRWarning, match="do not support"):
+        spatialrr.rate_ratios(shared / counts, shared / shapes, **options)
+    noise = spatialrr.fit_variogram(
+        shared / counts, shared / shapes, variogram_of="residuals", **options
+    )
+    assert noise.strength == 0
+
+
+def scattered(dispersion, areas=60, length=12):
+    """Negative binomial counts round each area's own trend, with a shock that all share."""
+    random = np.random.default_rng(3)
+    time = np.arange(length) - length / 2
+    mean = 300 * np.exp(random.normal(0, 0.03, (areas, 1)) * time + random.normal(0, 0.1, length))
+    cases = random.negative_binomial(mean / (dispersion - 1), 1 / dispersion)
+    return pd.DataFrame(
+        {
+            "area": np.repeat([f"a{k}" for k in range(areas)], length),
+            "year": np.tile(2000 + np.arange(length), areas),
+            "cases": cases.ravel(),
+            "population": 100_000 + np.arange(areas * length) % 7,
+        }
+    )
+
+
+@pytest.mark.parametrize("length", [5, 12])
+@pytest.mark.parametrize("dispersion", [1.6, 3])
+def test_the_years_give_back_a_planted_dispersion(dispersion, length):
+    counts = scattered(dispersion, 200, length)
+    options = {"crude": True, "method": "overlap"}
+    result = spatialrr.rate_ratios(counts, dispersion="years", **options)
+    found = result.summary["strata"][0]["dispersion"]
+    assert found == pytest.approx(dispersion, rel=3 * np.sqrt(2 / (200 * (length - 3))))
+    plain = spatialrr.rate_ratios(counts, **options).table
+    np.testing.assert_allclose(result.table["v_total"], found * plain["v_total"])
+    for narrowed in ({"where": "year=2003"}, {"by": "year"}, {"periods": "2000..2001,2002..2011"}):
+        one = spatialrr.rate_ratios(counts, dispersion="years", **narrowed, **options)
+        assert one.summary["strata"][-1]["dispersion"] == pytest.approx(found)
+
+
+def test_two_years_cannot_give_a_dispersion():
+    with pytest.raises(spatialrr.InputError, match="at least 3 years"):
+        spatialrr.adjusted_rates(scattered(2, length=2), crude=True, dispersion="years")
+
+
+def test_the_states_lung_cancer_scatters_as_its_log_ratios_do(shared):
+    export = shared / "wonder/lung-state-age-year.csv"
+    options = {"method": "overlap", "where": ["year=2003..2019", "area!=72"], "ages": "50+"}
+    pearson = []
+    for _, rows in spatialrr.rate_ratios(export, by="year", **options).table.groupby("area"):
+        time, weight = np.arange(17), rows["v_total"] ** -0.5
+        pearson.append(np.polyfit(time, np.log(rows["ratio"]), 2, w=weight, full=True)[1] / 14)
+    found = spatialrr.rate_ratios(export, dispersion="years", **options).summary["strata"][0]
+    assert found["dispersion"] == pytest.approx(np.mean(pearson), rel=0.05)
