@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from spatialrr._options.commands import COMMANDS
+from spatialrr._analyses.registry import ANALYSES
 from spatialrr._options.declare import Option
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "options.md"
@@ -29,14 +29,14 @@ def row(option: Option) -> str:
 def page() -> str:
     rows: dict[str, dict[str, None]] = defaultdict(dict)
     commands: dict[str, dict[str, None]] = defaultdict(dict)
-    for name, command in COMMANDS.items():
+    for name, command in ANALYSES.items():
         for option in command.options.declared():
             rows[option.group][row(option)] = None
             commands[option.group][f"`{name}`"] = None
     sections = [INTRODUCTION]
     for group in sorted(rows, key=lambda one: -len(commands[one])):
         takers = (
-            "every command" if len(commands[group]) == len(COMMANDS) else ", ".join(commands[group])
+            "every command" if len(commands[group]) == len(ANALYSES) else ", ".join(commands[group])
         )
         table = "\n".join(["| option | default | meaning |", "|---|---|---|", *rows[group]])
         sections.append(f"## {group}\n\nFor {takers}.\n\n{table}\n")

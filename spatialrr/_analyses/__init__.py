@@ -1,1 +1,1 @@
-"""One module for each public function and its result."""
+"""The registry of analyses, one folder for each, and the `Result` that they return."""

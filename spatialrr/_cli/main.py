@@ -1,7 +1,5 @@
 """The entry point: runs a command, and turns what goes wrong into a message and an exit code."""
 
-from __future__ import annotations
-
 import io
 import os
 import sys
@@ -11,7 +9,7 @@ from typing import Any
 
 from spatialrr._cli import commands
 from spatialrr._cli.parser import build_parser
-from spatialrr._errors import InputError, SpatialRRWarning
+from spatialrr._errors import InputError
 from spatialrr._messages import with_flags
 
 
@@ -22,7 +20,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("always", SpatialRRWarning)
             warnings.showwarning = _show_warning
             commands.run(build_parser().parse_args(arguments))
             sys.stdout.flush()

@@ -1,16 +1,14 @@
 """The flags, built from the declared options."""
 
-from __future__ import annotations
-
 import argparse
 from typing import Any, NoReturn
 
+from spatialrr._analyses.registry import ANALYSES
 from spatialrr._cli import qgis
 from spatialrr._errors import InputError
 from spatialrr._examples.catalogue import EXAMPLES
-from spatialrr._options.commands import COMMANDS
 from spatialrr._options.declare import Option
-from spatialrr._options.figures import FIGURES
+from spatialrr._results.analysis import Analysis
 from spatialrr._version import __version__
 
 _METAVARS = {"column": "COLUMN", "file": "FILE", "number": "NUMBER", "integer": "N"}
@@ -32,18 +30,18 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"spatialrr {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, command in COMMANDS.items():
+    for name, analysis in ANALYSES.items():
         sub = commands.add_parser(
             name,
-            help=command.help,
-            description=command.help.capitalize() + ".",
+            help=analysis.help,
+            description=analysis.help.capitalize() + ".",
             usage=f"spatialrr {name} COUNTS [--shapes FILE] [options]",
         )
         sub.add_argument("counts", metavar="COUNTS", help="table or layer of counts; - for stdin")
         sub.add_argument("--shapes", metavar="FILE", help="layer of polygons or points")
-        _add_outputs(sub, name)
+        _add_outputs(sub, analysis)
         groups: dict[str, Any] = {}
-        for option in command.options.declared():
+        for option in analysis.options.declared():
             if option.kind != "object":
                 if option.group not in groups:
                     groups[option.group] = sub.add_argument_group(option.group)
@@ -59,9 +57,9 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_outputs(parser: argparse.ArgumentParser, command: str) -> None:
+def _add_outputs(parser: argparse.ArgumentParser, analysis: Analysis) -> None:
     group = parser.add_argument_group("Output")
-    if command in FIGURES:
+    if analysis.text is None:
         group.add_argument(
             "-o",
             "--output",
@@ -69,8 +67,9 @@ def _add_outputs(parser: argparse.ArgumentParser, command: str) -> None:
             help=".csv, .xlsx, .parquet, .gpkg, .geojson or .shp (the terminal; CSV when piped)",
         )
         group.add_argument("--report", metavar="FILE", help="an HTML report that works offline")
+    if figures := [figure.name for figure in analysis.figures]:
         group.add_argument("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
-        group.add_argument("--figure", choices=FIGURES[command], help="which one --plot draws")
+        group.add_argument("--figure", choices=figures, help="which one --plot draws")
     group.add_argument("--summary", metavar="FILE", help="settings, warnings and findings as JSON")
     group.add_argument("--overwrite", action="store_true", help="replace existing files")
 

@@ -12,7 +12,9 @@ from spatialrr._options.inputs import TableOptions
 class LevelOptions(Options):
     """Confidence."""
 
-    level: float = option(0.95, "number", "confidence level", above=0, below=1)
+    level: float = option(
+        0.95, "number", "confidence level", above=0, below=1, label="Confidence level"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,11 +22,25 @@ class PublishOptions(Options):
     """Units and small counts."""
 
     per: float | None = option(
-        None, "number", "rates are per this many people (100000; 1 with --expected)", above=0
+        None,
+        "number",
+        "rates are per this many people (100000; 1 with --expected)",
+        above=0,
+        label="Rates per this many people",
     )
-    min_cases: int = option(16, "integer", "fewer cases than this are not reliable", at_least=0)
+    min_cases: int = option(
+        16,
+        "integer",
+        "fewer cases than this are not reliable",
+        at_least=0,
+        label="Fewest cases for a reliable rate",
+    )
     hide_below: int | None = option(
-        None, "integer", "blank counts below this, and what would give them away", at_least=1
+        None,
+        "integer",
+        "blank counts below this, and what would give them away",
+        at_least=1,
+        label="Hide counts below",
     )
 
     @property
@@ -67,10 +83,26 @@ class DispersionOptions(Options):
 class RunOptions(Options):
     """Running."""
 
-    seed: int = option(0, "integer", "seed of all that is random", at_least=0, below=2**53)
-    jobs: int | None = option(None, "integer", "cores to use (all)", at_least=1)
-    scheduler: str | None = option(None, "text", "address of a Dask cluster", metavar="ADDRESS")
-    exact: bool = option(False, "flag", "visit every pair of areas, however large the map")
+    seed: int = option(
+        0, "integer", "seed of all that is random", at_least=0, below=2**53, label="Random seed"
+    )
+    jobs: int | None = option(
+        None, "integer", "cores to use (all)", at_least=1, label="Cores to use"
+    )
+    scheduler: str | None = option(
+        None, "text", "address of a Dask cluster", metavar="ADDRESS", label="Dask scheduler"
+    )
+    exact: bool = option(
+        False,
+        "flag",
+        "visit every pair of areas, however large the map",
+        label="Visit every pair of areas",
+    )
     tolerance: float = option(
-        1e-3, "number", "relative error allowed in v_total on a large map", above=0, at_most=0.1
+        1e-3,
+        "number",
+        "relative error allowed in v_total on a large map",
+        above=0,
+        at_most=0.1,
+        label="Error allowed on a large map",
     )

@@ -1,14 +1,12 @@
 """How an option is declared and checked. Standard library only, so `--help` is quick."""
 
-from __future__ import annotations
-
 import dataclasses
 import difflib
 import math
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, Self
 
 from spatialrr._errors import InputError
@@ -26,7 +24,9 @@ class Option:
     default: Any
     kind: Kind
     help: str
-    group: str
+    group: str  # the heading that it stands under
+    _: KW_ONLY
+    label: str | None = None  # in a dialog; the name in words where there is none
     repeat: bool = False
     choices: tuple[str, ...] = ()
     metavar: str | None = None
@@ -34,13 +34,14 @@ class Option:
     at_most: float | None = None
     above: float | None = None
     below: float | None = None
+    annotation: str | None = None  # the keyword's type, where its kind does not tell it
 
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
     def check(self, value: Any) -> Any:
-        """The value in its one inner form; a repeatable option becomes a tuple."""
+        """The value as the analyses take it; that of a repeatable option becomes a tuple."""
         if value is None:
             return self.default
         if not self.repeat:
@@ -138,7 +139,12 @@ class Options:
                 near = difflib.get_close_matches(name, declared, n=1)
                 hint = f" Did you mean {near[0]!r}?" if near else ""
                 raise TypeError(f"unexpected keyword argument {name!r}.{hint}")
-        return cls(**{name: declared[name].check(value) for name, value in keywords.items()})
+        checked = {name: declared[name].check(value) for name, value in keywords.items()}
+        return cls(**checked).reconciled()
+
+    def reconciled(self) -> Self:
+        """Refuse options that contradict each other, and fill in those that others imply."""
+        return self
 
     def without_objects(self) -> Self:
         """A copy that is light to send to a worker: tables and models are only named."""

@@ -10,20 +10,41 @@ from spatialrr._options.declare import Options, option
 class TableOptions(Options):
     """The table of counts."""
 
-    area: str | None = option(None, "column", "column of area ids, or two: STATE,COUNTY")
-    age: str | None = option(None, "column", "column of age groups")
-    cases: str | None = option(None, "column", "column of cases")
-    population: str | None = option(None, "column", "column of populations or person-years")
-    year: str | None = option(None, "column", "column of years")
-    crude: bool = option(False, "flag", "use no age groups")
-    expected: str | None = option(None, "column", "expected cases, in place of ages and population")
-    population_file: Any = option(None, "file", "populations kept in a table of their own")
-    sheet: str | None = option(None, "text", "sheet of a workbook", metavar="NAME")
+    area: str | None = option(
+        None, "column", "column of area ids, or two: STATE,COUNTY", label="Area id field"
+    )
+    age: str | None = option(None, "column", "column of age groups", label="Age group field")
+    cases: str | None = option(None, "column", "column of cases", label="Cases field")
+    population: str | None = option(
+        None, "column", "column of populations or person-years", label="Population field"
+    )
+    year: str | None = option(None, "column", "column of years", label="Year field")
+    crude: bool = option(False, "flag", "use no age groups", label="No age groups (crude rates)")
+    expected: str | None = option(
+        None,
+        "column",
+        "expected cases, in place of ages and population",
+        label="Expected cases field",
+    )
+    population_file: Any = option(
+        None, "file", "populations kept in a table of their own", label="File of populations"
+    )
+    sheet: str | None = option(
+        None, "text", "sheet of a workbook", metavar="NAME", label="Sheet of the workbook"
+    )
     fill_suppressed: float | None = option(
-        None, "number", "take this count for every suppressed cell", at_least=0
+        None,
+        "number",
+        "take this count for every suppressed cell",
+        at_least=0,
+        label="Count for a suppressed cell",
     )
     suppressed_range: str | None = option(
-        None, "text", "least and greatest count that a suppressed cell may hide", metavar="1-9"
+        None,
+        "text",
+        "least and greatest count that a suppressed cell may hide",
+        metavar="1-9",
+        label="Range of a suppressed count",
     )
 
 
@@ -32,32 +53,60 @@ class ReadingOptions(Options):
     """Where a table is ambiguous (an error names the one that is needed)."""
 
     age_codes: str | None = option(
-        None, "text", "the age at which each coded group starts, or years", metavar="0,5,...,85"
+        None,
+        "text",
+        "the age at which each coded group starts, or years",
+        metavar="0,5,...,85",
+        label="First ages of coded groups",
     )
     blank_cases: str = option(
         "error",
         "choice",
         "what an empty count means",
         choices=("error", "zero", "suppressed", "unknown"),
+        label="An empty count means",
     )
     duplicates: str = option(
         "error",
         "choice",
         "rows that no column tells apart: stop, add them, or drop exact copies",
         choices=("error", "add", "drop"),
+        label="Duplicate rows",
     )
     same_people: tuple[str, ...] = option(
-        (), "column", "its values share one population, as causes do", repeat=True
+        (),
+        "column",
+        "its values share one population, as causes do",
+        repeat=True,
+        label="Fields whose values share a population",
     )
     different_people: tuple[str, ...] = option(
-        (), "column", "each of its values has its own population, as sexes do", repeat=True
+        (),
+        "column",
+        "each of its values has its own population, as sexes do",
+        repeat=True,
+        label="Fields whose values have their own populations",
     )
     decimal: str | None = option(
-        None, "choice", "decimal mark, where 1.234 could be either", choices=("point", "comma")
+        None,
+        "choice",
+        "decimal mark, where 1.234 could be either",
+        choices=("point", "comma"),
+        label="Decimal mark",
     )
-    encoding: str | None = option(None, "text", "encoding of a table not in UTF-8", metavar="NAME")
+    encoding: str | None = option(
+        None,
+        "text",
+        "encoding of a table not in UTF-8",
+        metavar="NAME",
+        label="Encoding of the file",
+    )
     population_sheet: str | None = option(
-        None, "text", "sheet of the populations' workbook", metavar="NAME"
+        None,
+        "text",
+        "sheet of the populations' workbook",
+        metavar="NAME",
+        label="Sheet of the populations",
     )
 
 
@@ -66,30 +115,53 @@ class LayerOptions(Options):
     """The map."""
 
     shape_id: str | None = option(
-        None, "column", "the layer's id column (the one that matches the areas)"
+        None,
+        "column",
+        "the layer's id column (the one that matches the areas)",
+        label="Id field of the shapes",
     )
     layer: str | None = option(None, "text", "layer of a file that holds several", metavar="NAME")
-    crs: Any = option(None, "text", "CRS of a layer that has none, as EPSG:4326", metavar="CRS")
+    crs: Any = option(
+        None,
+        "text",
+        "CRS of a layer that has none, as EPSG:4326",
+        metavar="CRS",
+        annotation="Any",
+        label="CRS of shapes that have none",
+    )
     unmatched: str = option(
         "error",
         "choice",
         "areas that the layer lacks: stop, or keep them without a shape",
         choices=("error", "keep"),
+        label="Areas without a shape",
     )
-    crosswalk: Any = option(None, "file", "old and new ids: merges areas, counts and shapes both")
+    crosswalk: Any = option(
+        None,
+        "file",
+        "old and new ids: merges areas, counts and shapes both",
+        label="File of old and new ids",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class SelectionOptions(Options):
     """Rows, strata and parents."""
 
-    by: tuple[str, ...] = option((), "column", "one analysis for each value", repeat=True)
+    by: tuple[str, ...] = option(
+        (),
+        "column",
+        "one analysis for each value",
+        repeat=True,
+        label="One analysis for each value of",
+    )
     where: tuple[str, ...] = option(
         (),
         "text",
         "keep these rows: A,B lists, 2010..2014 spans, 42* is a prefix, != drops",
         repeat=True,
         metavar="COLUMN=VALUE",
+        label="Keep only these rows",
     )
     show: tuple[str, ...] = option(
         (),
@@ -97,16 +169,33 @@ class SelectionOptions(Options):
         "report only these areas, and leave the parent as it is",
         repeat=True,
         metavar="COLUMN=VALUE",
+        label="Report only these areas",
     )
     periods: str | None = option(
         None, "text", "make each period a stratum", metavar="2010..2014,2015..2019"
     )
-    parent: str | None = option(None, "column", "column that names each area's parent")
-    parent_prefix: int | None = option(
-        None, "integer", "the parent is this many characters from the start of the id", at_least=1
+    parent: str | None = option(
+        None, "column", "column that names each area's parent", label="Parent field"
     )
-    reference: Any = option(None, "file", "the parent's own counts by age, such as the nation's")
-    reference_excludes: bool = option(False, "flag", "the areas are not part of the reference")
+    parent_prefix: int | None = option(
+        None,
+        "integer",
+        "the parent is this many characters from the start of the id",
+        at_least=1,
+        label="Length of the parent's id",
+    )
+    reference: Any = option(
+        None,
+        "file",
+        "the parent's own counts by age, such as the nation's",
+        label="File of the parent's own counts",
+    )
+    reference_excludes: bool = option(
+        False,
+        "flag",
+        "the areas are not part of the reference",
+        label="The areas are not part of that parent",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,12 +203,20 @@ class AgeOptions(Options):
     """Age adjustment."""
 
     standard: Any = option(
-        "us2000", "file", "a built-in standard, or a file of ages and weights", metavar="NAME|FILE"
+        "us2000",
+        "file",
+        "a built-in standard, or a file of ages and weights",
+        metavar="NAME|FILE",
+        label="Standard population",
     )
-    ages: str | None = option(None, "text", "use only these ages", metavar="40-74")
-    age_groups: str | None = option(None, "text", "regroup the ages", metavar="0,40,65")
+    ages: str | None = option(
+        None, "text", "use only these ages", metavar="40-74", label="Use only these ages"
+    )
+    age_groups: str | None = option(
+        None, "text", "regroup the ages", metavar="0,40,65", label="Regroup the ages"
+    )
     adjust_for: tuple[str, ...] = option(
-        (), "column", "adjust for this column as well as age", repeat=True
+        (), "column", "adjust for this column as well as age", repeat=True, label="Also adjust for"
     )
 
 

@@ -1,11 +1,10 @@
 """Options of the variogram and of the variance that uses it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
-from spatialrr._options.common import RunOptions
+from spatialrr._errors import InputError
 from spatialrr._options.declare import Options, option
-from spatialrr._options.inputs import InputOptions
 
 METHODS = ("spatial", "overlap", "independent")
 MODELS = ("exponential", "spherical", "gaussian", "matern")
@@ -20,18 +19,35 @@ class FitOptions(Options):
         "choice",
         "fit the map of ratios, as the 2016 paper does, or the noise in the counts",
         choices=("ratios", "residuals"),
+        label="Fit the variogram to",
     )
-    model: str = option("exponential", "choice", "the variogram's model", choices=MODELS)
-    smoothness: float = option(1.5, "number", "of the Matérn model", at_least=0.1, at_most=10)
+    model: str = option(
+        "exponential", "choice", "the variogram's model", choices=MODELS, label="Variogram model"
+    )
+    smoothness: float = option(
+        1.5, "number", "of the Matérn model", at_least=0.1, at_most=10, label="Matérn smoothness"
+    )
     estimator: str = option(
         "matheron",
         "choice",
         "estimator of the semivariance; cressie and dowd resist outliers",
         choices=("matheron", "cressie", "dowd"),
+        label="Variogram estimator",
     )
-    bins: int = option(12, "integer", "number of distance bins", at_least=3, at_most=200)
+    bins: int = option(
+        12,
+        "integer",
+        "number of distance bins",
+        at_least=3,
+        at_most=200,
+        label="Number of distance bins",
+    )
     max_lag_km: float | None = option(
-        None, "number", "the last bin ends here (half the greatest distance)", above=0
+        None,
+        "number",
+        "the last bin ends here (half the greatest distance)",
+        above=0,
+        label="Greatest distance (km)",
     )
 
 
@@ -39,20 +55,32 @@ class FitOptions(Options):
 class VariogramOptions(FitOptions):
     """A fixed variogram."""
 
-    nugget: float | None = option(None, "number", "with the next two, fixes the model", at_least=0)
-    partial_sill: float | None = option(None, "number", "the sill less the nugget", at_least=0)
-    range_km: float | None = option(None, "number", "a third of the effective range", above=0)
-    variogram: Any = option(None, "object", "a spatialrr.Variogram or a fitted skgstat.Variogram")
-
-
-@dataclass(frozen=True, kw_only=True)
-class FitVariogramOptions(FitOptions, InputOptions, RunOptions):
-    """Anisotropy."""
-
-    directions: int | None = option(
-        None,
-        "integer",
-        "also bin the pairs in this many compass directions",
-        at_least=2,
-        at_most=8,
+    nugget: float | None = option(
+        None, "number", "with the next two, fixes the model", at_least=0, label="Fixed nugget"
     )
+    partial_sill: float | None = option(
+        None, "number", "the sill less the nugget", at_least=0, label="Fixed partial sill"
+    )
+    range_km: float | None = option(
+        None, "number", "a third of the effective range", above=0, label="Fixed range (km)"
+    )
+    variogram: Any = option(
+        None, "object", "a spatialrr.Variogram or a fitted skgstat.Variogram", annotation="Any"
+    )
+
+    @property
+    def has_fixed_variogram(self) -> bool:
+        return self.variogram is not None or self.nugget is not None
+
+    def reconciled(self) -> Self:
+        flags = ("--nugget", "--partial-sill", "--range-km")
+        values = (self.nugget, self.partial_sill, self.range_km)
+        missing = [flag for flag, value in zip(flags, values, strict=True) if value is None]
+        if self.variogram is not None and len(missing) < 3:
+            raise InputError("Give variogram=, or nugget, partial_sill and range_km, but not both.")
+        if 0 < len(missing) < 3:
+            raise InputError(
+                "A fixed variogram needs all of --nugget, --partial-sill and --range-km. "
+                f"Add {' and '.join(missing)}, or leave them all out to have it fitted."
+            )
+        return super().reconciled()

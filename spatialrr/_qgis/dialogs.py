@@ -3,31 +3,40 @@
 from dataclasses import asdict
 from typing import Any
 
-from spatialrr._options.commands import COMMANDS
+from spatialrr._analyses.registry import ANALYSES
 from spatialrr._options.declare import Option
-from spatialrr._qgis import labels
+from spatialrr._results.analysis import Analysis, Dialog
 from spatialrr._study import STANDARDS
 
 Field = dict[str, Any]
+_COUNTS_OPTIONS = ("area", "age", "cases", "population", "crude")
 
 
 def algorithms() -> dict[str, Any]:
+    """All that the plugin knows of each analysis that has a dialog."""
     return {
-        name: {"title": title, "help": text, "fields": _fields(name)}
-        for name, (title, text) in labels.ALGORITHMS.items()
+        name: {
+            "title": analysis.dialog.title,
+            "help": analysis.dialog.help,
+            "fields": _fields(analysis, analysis.dialog),
+            "outputs": [[path, label] for path, label in analysis.dialog.outputs.items()],
+            "aliases": {column.name: column.label for column in analysis.columns},
+            "measure": analysis.measure and asdict(analysis.measure),
+        }
+        for name, analysis in ANALYSES.items()
+        if analysis.dialog is not None
     }
 
 
-def _fields(command: str) -> list[Field]:
-    common = [name for name in labels.COMMON if name not in labels.ADVANCED_IN.get(command, ())]
+def _fields(analysis: Analysis, dialog: Dialog) -> list[Field]:
+    order = {name.upper(): place for place, name in enumerate(_COUNTS_OPTIONS + dialog.basic)}
     fields = [
-        field | {"advanced": field["name"].lower() not in common}
-        for option in COMMANDS[command].options.declared()
+        field | {"advanced": field["name"] not in order}
+        for option in analysis.options.declared()
         # QGIS has already chosen the layer.
         if option.kind != "object" and option.name != "layer"
         for field in _fields_of(option)
     ]
-    order = {name.upper(): place for place, name in enumerate(common)}
     return sorted(fields, key=lambda field: order.get(field["name"], len(order)))
 
 
@@ -36,7 +45,7 @@ def _fields_of(option: Option) -> list[Field]:
     field = asdict(option) | {
         "name": option.name.upper(),
         "flag": option.flag,
-        "label": labels.OPTIONS.get(option.name, option.name.replace("_", " ").capitalize()),
+        "label": option.label or option.name.replace("_", " ").capitalize(),
         "help": _help(option),
         "layer": "SHAPES" if option.name == "shape_id" else "COUNTS",
     }

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from spatialrr._errors import InputError
 from spatialrr._io.staging import Staging
-from spatialrr._qgis import dialogs, labels
+from spatialrr._qgis import dialogs
 from spatialrr._version import __version__
 
 # Not "spatialrr": QGIS imports a plugin by this name, which would hide the library.
@@ -43,12 +43,7 @@ def plugin_files() -> dict[str, bytes]:
         for file in sorted(folder.iterdir())
         if file.suffix in (".py", ".svg")
     }
-    recorded = {
-        "version": __version__,
-        "python": interpreter(),
-        "algorithms": dialogs.algorithms(),
-        "aliases": labels.COLUMNS,
-    }
+    recorded = {"version": __version__, "python": interpreter(), "algorithms": dialogs.algorithms()}
     return files | {
         "metadata.txt": _METADATA.encode(),
         "recorded.json": json.dumps(recorded, indent=1).encode(),

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from spatialrr._analyses.rates.options import RatesOptions
 from spatialrr._arrays import Floats
 from spatialrr._errors import InputError
-from spatialrr._options.rates import RatesOptions
 from spatialrr._stats.quantiles import divide, gamma_quantile, normal_quantile
 from spatialrr._stats.rates import Rate, case_weights, dot, poisson_limits
 

@@ -1,1 +1,1 @@
-"""Figures, the report and the terminal's text."""
+"""Renderers for the terminal, figures, report and files. They know no analysis by name."""

@@ -3,20 +3,16 @@
 The ramps are ColorBrewer's RdBu and YlGnBu (Cynthia Brewer), both rated colour-blind safe.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
-from spatialrr._views.measure import Measure, flags, verdicts
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Part
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
+from spatialrr._views.text.wording import measure_label
 
 INK, FAINT, GRID, NO_DATA = "#1d232a", "#59636e", "#e1e4e8", "#a8a8a8"
 BORDER = "#7d8590"
@@ -43,7 +39,9 @@ class Classes:
     title: str
     labels: tuple[str, ...]
     colours: tuple[str, ...]
-    of_parts: list[Ints]
+    of_strata: list[Ints]
+    breaks: tuple[float, ...] = ()  # a class holds the values from its lower break up
+    fragile: tuple[int, ...] = ()  # the classes that are stippled
 
     @property
     def dark(self) -> list[int]:
@@ -51,13 +49,14 @@ class Classes:
         return [k for k, one in enumerate(self.colours) if sum(bytes.fromhex(one[1:])) < 360]
 
 
-def value_classes(measure: Measure, parts: Sequence[Part]) -> Classes:
+def value_classes(data: ResultData) -> Classes:
     """One scale for all the strata. Unreliable values do not stretch it."""
-    values = [measure.of(part)[0] for part in parts]
+    measure, strata = data.measure, data.strata
+    values = [stratum.numbers(measure.column) for stratum in strata]
     every = np.concatenate(values)
     finite = np.isfinite(every)
-    steady = finite & np.concatenate([flags(part, "reliable", True) for part in parts])
-    sample = every[steady if steady.sum() > finite.sum() / 2 else finite]
+    reliable = finite & np.concatenate([stratum.reliable for stratum in strata])
+    sample = every[reliable if reliable.sum() > finite.sum() / 2 else finite]
     colours: tuple[str, ...] = _DIVERGING
     if measure.log:
         steps = np.exp(_finest(np.log(_RATIO_STEPS), np.abs(np.log(sample[sample > 0])))).round(9)
@@ -76,20 +75,20 @@ def value_classes(measure: Measure, parts: Sequence[Part]) -> Classes:
         between = [f"{a} to {b}" for a, b in pairwise(texts)]
         labels = [f"Below {texts[0]}", *between, f"{texts[-1]} or more"]
     found = [np.where(np.isnan(one), -1, np.searchsorted(breaks, one, "right")) for one in values]
-    return Classes(measure.label, tuple(labels), colours, found)
+    return Classes(measure_label(data), tuple(labels), colours, found, tuple(breaks.tolist()))
 
 
-def verdict_classes(parts: Sequence[Part]) -> Classes:
+def verdict_classes(strata: Sequence[StratumResult]) -> Classes:
     """A fragile area is tinted towards the side that one of its intervals points to."""
     labels = ("Clearly lower", "Fragile, leans lower", "Unclear", "Fragile, leans higher")
     found = []
-    for part in parts:
-        verdict, fragile = verdicts(part), flags(part, "fragile")
-        above = part.table["ratio"].to_numpy(float) > 1 if fragile.any() else fragile
+    for stratum in strata:
+        verdict, fragile = stratum.verdicts, stratum.flags("fragile")
+        above = stratum.table["ratio"].to_numpy(float) > 1 if fragile.any() else fragile
         cases = [verdict == "lower", verdict == "higher", fragile & above, fragile, verdict != ""]
         found.append(np.select(cases, [0, 4, 3, 1, 2], -1))
     colours = ("#2166ac", "#a6cee3", "#f3f3f3", "#f9c0a4", "#b2182b")
-    return Classes("Verdict", (*labels, "Clearly higher"), colours, found)
+    return Classes("Verdict", (*labels, "Clearly higher"), colours, found, fragile=(1, 3))
 
 
 def _finest(ladders: Floats, sizes: Floats) -> Floats:

@@ -1,44 +1,40 @@
 """A result in a notebook: its findings and its first rows, whatever its size."""
 
-from __future__ import annotations
-
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from spatialrr._options.figures import FIGURES
+from spatialrr._messages import with_keywords
+from spatialrr._phrases import counted
+from spatialrr._results.columns import OVERLAP_LIMITS
+from spatialrr._results.data import ResultData
 from spatialrr._views import columns
-from spatialrr._views import measure as words
-from spatialrr._views.terminal import part_findings
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Result
+from spatialrr._views.text import wording
+from spatialrr._views.text.narrative import narrative_of
 
 _ROWS = 5
 _CAUTIONS = 3
 _MOST_COLUMNS = 9
 
 
-def brief_html(result: Result) -> str:
-    run, parts = result._run, result._parts
-    rows = sum(len(part.table) for part in parts)
-    head = f"<b>spatialrr {run.command}</b>: {words.counted(rows, 'row')} in <code>.table</code>"
-    if len(parts) > 1:
-        head += f", {len(parts):,} strata in <code>.strata</code>"
+def brief_html(data: ResultData) -> str:
+    strata = data.strata
+    rows = sum(len(stratum.table) for stratum in strata)
+    head = f"<b>spatialrr {data.analysis.name}</b>: {counted(rows, 'row')} in <code>.table</code>"
+    if len(strata) > 1:
+        head += f", {len(strata):,} strata in <code>.strata</code>"
     lines = [f"<p>{head}</p>"]
-    if parts[0].key:
-        first = "The first is " * (len(parts) > 1)
-        lines.append(f"<p>{first}{_text(words.stratum_label(parts[0]))}</p>")
-    lines.append(_list(part_findings(result, parts[0])))
-    lines.append(_first_rows(result))
-    if result.warnings:
-        more = len(result.warnings) - _CAUTIONS
-        lines.append(f"<p><b>{words.counted(len(result.warnings), 'caution')}</b></p>")
-        lines.append(
-            _list([*result.warnings[:_CAUTIONS], *[f"And {more} more in .warnings"] * (more > 0)])
-        )
-    kinds = ", ".join(FIGURES[run.command])
+    if strata[0].key:
+        first = "The first is " if len(strata) > 1 else ""
+        lines.append(f"<p>{first}{_text(wording.stratum_label(strata[0]))}</p>")
+    lines.append(_list(narrative_of(data).terminal_lines(strata[0])))
+    lines.append(_first_rows(data))
+    if data.warnings:
+        cautions = [with_keywords(text) for text in data.warnings[:_CAUTIONS]]
+        if len(data.warnings) > _CAUTIONS:
+            cautions.append(f"And {len(data.warnings) - _CAUTIONS} more in .warnings")
+        lines += [f"<p><b>{counted(len(data.warnings), 'caution')}</b></p>", _list(cautions)]
+    kinds = ", ".join(figure.name for figure in data.analysis.figures)
     lines.append(
         f"<p><small><code>.plot(kind)</code> draws: {kinds}. <code>.report(path)</code> writes a "
         "page.</small></p>"
@@ -47,19 +43,19 @@ def brief_html(result: Result) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(lines)}</div>'
 
 
-def _first_rows(result: Result) -> str:
-    part = result._parts[0]
-    names = [name for name in columns.shown_columns(result) if not name.startswith("nonsp")]
-    cells = {name: columns.texts(result, name, part, _ROWS) for name in names[:_MOST_COLUMNS]}
-    if part.rows is not None:
-        cells = {"area": list(words.row_labels(result._run, part)[:_ROWS])} | cells
+def _first_rows(data: ResultData) -> str:
+    stratum = data.strata[0]
+    names = [one.name for one in columns.shown_columns(data) if one not in OVERLAP_LIMITS]
+    cells = {name: columns.cell_texts(data, stratum, name, _ROWS) for name in names[:_MOST_COLUMNS]}
+    if stratum.rows is not None:
+        cells = {"area": list(data.row_labels(stratum)[:_ROWS])} | cells
     table = (
         pd.DataFrame(cells)
-        .map(lambda text: words.shortened(text, 40))
+        .map(lambda text: wording.shortened(text, 40))
         .to_html(index=False, border=0)
     )
-    more = len(part.table) - _ROWS
-    return table + f"<p><small>… and {words.counted(more, 'more row')}</small></p>" * (more > 0)
+    more = len(stratum.table) - _ROWS
+    return f"{table}<p><small>… and {counted(more, 'more row')}</small></p>" if more > 0 else table
 
 
 def _list(items: list[str]) -> str:
@@ -67,4 +63,4 @@ def _list(items: list[str]) -> str:
 
 
 def _text(text: str) -> str:
-    return escape(words.shortened(text, 400))
+    return escape(wording.shortened(text, 400))

@@ -10,9 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import spatialrr
+from spatialrr._analyses.registry import ANALYSES
 from spatialrr._cli.main import main
 from spatialrr._examples.catalogue import EXAMPLES
-from spatialrr._options.commands import COMMANDS
 
 
 @pytest.fixture
@@ -41,12 +41,12 @@ def test_a_small_run_loads_only_what_it_needs(roads):
     assert " geopandas\n" in loaded
 
 
-@pytest.mark.parametrize("command", [*COMMANDS, "example", "standards", "qgis"])
+@pytest.mark.parametrize("command", [*ANALYSES, "example", "standards", "qgis"])
 def test_every_command_has_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([command, "--help"])
     text = capsys.readouterr().out
-    options = COMMANDS[command].options.declared() if command in COMMANDS else []
+    options = ANALYSES[command].options.declared() if command in ANALYSES else []
     assert f"spatialrr {command}" in text
     assert all(one.flag in text for one in options if one.kind != "object")
 
@@ -73,7 +73,7 @@ def test_piped_output_is_csv_at_full_precision(roads, capsys):
         summary = json.load(file)
     assert summary["version"] == spatialrr.__version__
     assert summary["settings"]["level"] == 0.9
-    assert summary["warnings"] == list(expected.warnings)
+    assert summary["warnings"] == expected.summary["warnings"] != []
     assert summary["strata"][0]["variogram"]["range_km"] == pytest.approx(
         expected.variogram.range_km
     )

@@ -45,8 +45,8 @@ class Qgis:
             pytest.fail(reason)
         pytest.skip(reason)
 
-    def start(self):
-        install = [sys.executable, "-m", "spatialrr", "qgis", "install"]
+    def start(self, program=(sys.executable, "-m", "spatialrr")):
+        install = [*program, "qgis", "install"]
         subprocess.run(install, env=self.environment, check=True, capture_output=True)
         with self._log.open("w") as log:
             self._server = subprocess.Popen(

@@ -8,13 +8,13 @@ import geopandas
 import pytest
 
 import spatialrr
-from spatialrr._options.commands import COMMANDS
+from spatialrr._analyses.registry import ANALYSES
 
 NAMES = ("ratios", "rates", "trends", "variogram")
 
 
 def library(name, roads, **keywords):
-    function = getattr(spatialrr, COMMANDS[name].function)
+    function = getattr(spatialrr, ANALYSES[name].function)
     return function(roads["COUNTS"], roads["SHAPES"], **keywords)
 
 
@@ -23,7 +23,7 @@ def test_the_dialogs_offer_every_declared_option(qgis):
     dialogs = qgis.call("parameters_of")
     assert set(dialogs) == set(NAMES)
     for name, fields in dialogs.items():
-        for option in COMMANDS[name].options.declared():
+        for option in ANALYSES[name].options.declared():
             if option.kind != "object" and option.name != "layer":
                 field = fields[option.name.upper()]
                 assert field["default"] == (None if option.repeat else option.default)
@@ -45,7 +45,7 @@ def test_from_python(qgis, roads, same, tmp_path, name):
     assert "<html" in report.read_text(encoding="utf-8")
     assert json.loads(summary.read_text(encoding="utf-8"))["command"] == name
     assert outcome["links"] == outcome["actions"] == [report.as_uri()]
-    ours = expected._parts[0].table.columns
+    ours = expected._data.strata[0].table.columns
     assert [column for column in ours if not outcome["aliases"][column]] == []
     if name == "variogram":
         assert outcome["results"]["RANGE_KM"] == pytest.approx(expected.range_km, rel=1e-11)

@@ -6,6 +6,8 @@ import pytest
 import shapely
 from PIL import Image
 
+import spatialrr
+
 RED, BLUE, MIDDLE, GREY = (178, 24, 43), (33, 102, 172), (247, 247, 247), (168, 168, 168)
 GROUP = "the group's name"  # too long for a shapefile
 
@@ -63,7 +65,7 @@ def test_the_ratio_map(qgis, tmp_path, points, output):
     inside, edge = (2, 12) if points else (20, 65)
 
     first = Drawing(qgis, outcome, tmp_path)
-    colours = [first.colour(area, inside) for area in ("high", "low", "plain0", "none")]
+    colours = [first.colour(area, inside) for area in ("high", "low", "plain8", "none")]
     assert colours == [RED, BLUE, MIDDLE, GREY]
     assert [area for area in first.centres if first.has_black(area, edge)] == ["high", "low"]
     assert [area for area in first.centres if first.is_marked(area, inside)] == ["few"]
@@ -75,8 +77,14 @@ def test_the_ratio_map(qgis, tmp_path, points, output):
 def test_the_ratio_scale_is_symmetric_in_the_log(qgis, roads):
     labels = [label for label, _ in qgis.call("legend", qgis.run("ratios", **roads)["id"])]
     cuts = [float(label.split()[0]) for label in labels[:6]]
-    assert np.log(cuts) == pytest.approx(-np.log(cuts[::-1]), abs=1e-3)  # labels have 3 digits
+    assert cuts[:2:-1] == [round(1 / cut, 2) for cut in cuts[:3]]
     assert cuts == sorted(cuts, reverse=True) and cuts[2] > 1
+
+
+def test_the_layer_has_the_classes_of_the_figure(qgis, roads):
+    labels = [label for label, _ in qgis.call("legend", qgis.run("ratios", **roads)["id"])]
+    legend = spatialrr.rate_ratios(roads["COUNTS"], roads["SHAPES"]).plot("map").get_legend()
+    assert labels[:7] == [text.get_text() for text in legend.get_texts()][:7]
 
 
 def test_the_rate_map_darkens_with_the_rate(qgis, tmp_path):

@@ -228,6 +228,6 @@ def test_zero_and_infinite_limits_and_blank_cells(visit):
 def test_other_reports_open_with_their_rows(visit, make):
     result = make()
     page = visit(result)
-    assert page.locator("#table tbody tr").count() == min(len(result._parts[0].table), 100)
+    assert page.locator("#table tbody tr").count() == min(len(result._data.strata[0].table), 100)
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert not {"NaN", "nan", "None", "undefined"} & set(page.inner_text("body").split())

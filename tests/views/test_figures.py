@@ -28,9 +28,9 @@ from support.sample_results import (
 
 import spatialrr
 from spatialrr import InputError
+from spatialrr._analyses.ratios.funnel_figure import limits, precision
 from spatialrr._views import axis
-from spatialrr._views.figures.funnel import limits, precision
-from spatialrr._views.maps.sheet import lay_out
+from spatialrr._views.maps.layout import lay_out
 
 
 def texts(drawn):
@@ -39,7 +39,7 @@ def texts(drawn):
 
 def patches_over(ax, result):
     """For each of the table's rows, the patches that cover it."""
-    anchors = lay_out(result._run.areas).anchors[result._parts[0].rows]
+    anchors = lay_out(result._data.areas).anchors[result._data.strata[0].rows]
     found = [[] for _ in anchors]
     for patch in ax.patches:
         for ring in patch.get_path().to_polygons():
@@ -125,7 +125,7 @@ def test_the_micromap_is_in_rank_order_five_to_a_map_with_both_intervals():
     for bar, name in zip(bars, ("nonsp", "ratio"), strict=True):
         ends = np.array(bar.get_segments())[:, :, 0]
         assert ends == pytest.approx(table[[f"{name}_lo", f"{name}_hi"]].to_numpy())
-    sheet, rows = lay_out(roads()._run.areas), table.index[5:10]
+    sheet, rows = lay_out(roads()._data.areas), table.index[5:10]
     links = maps.child_axes[1].patches[-5:]
     for row, patch, colour in zip(rows, links, bars[1].get_colors()[5:10], strict=True):
         assert patch.get_path().contains_point(sheet.anchors[row])
@@ -147,7 +147,7 @@ def test_precision_is_the_expected_count_for_a_small_crude_area():
     table = sids(method="overlap").table
     expected = table["population"] * table["ref_rate"] / 100_000
     small = table["cases"].between(1, 5)
-    found = precision(sids(method="overlap")._parts[0])
+    found = precision(sids(method="overlap")._data.strata[0])
     assert found[small] == pytest.approx(expected[small], rel=0.03)
 
 

@@ -10,7 +10,7 @@ from shapely import box
 from support.sample_results import grid, layer_of, simulated
 
 import spatialrr
-from spatialrr._views.maps.sheet import lay_out
+from spatialrr._views.maps.layout import lay_out
 
 GEOD = pyproj.Geod(ellps="WGS84")
 LOWER_48 = [box(x, y, x + 11, y + 9) for x in range(-123, -70, 11) for y in (30, 39)]
@@ -19,7 +19,7 @@ ALEUTIANS = shapely.Polygon([(178, 51), (-176, 51), (-176, 53), (178, 53)])
 
 def sheet_of(layer, counts=None, **keywords):
     counts = simulated(layer) if counts is None else counts
-    return lay_out(spatialrr.adjusted_rates(counts, layer, **keywords)._run.areas, detail=0.02)
+    return lay_out(spatialrr.adjusted_rates(counts, layer, **keywords)._data.areas, detail=0.02)
 
 
 def assert_equal_area(shapes, sheet):

@@ -1,6 +1,5 @@
 """What the report says, read from its file, and the summary in a notebook."""
 
-import contextlib
 import html
 import json
 import re
@@ -29,11 +28,15 @@ from support.sample_results import (
 
 import spatialrr
 from spatialrr._cli.main import main
-from spatialrr._options.figures import FIGURES
-from spatialrr._views.report import report_html
+from spatialrr._views.report import page
 from spatialrr._views.report.command import _quoted
-from spatialrr._views.report.findings import Teller
-from spatialrr._views.report.methods import methods
+from spatialrr._views.text.narrative import narrative_of
+
+NO_VARIANCE = dict.fromkeys(["funnel", "variance"], "a variance, so there is no")
+
+
+def report_html(result):
+    return page.report_html(result._data)
 
 
 def text_of(page, element):
@@ -42,12 +45,13 @@ def text_of(page, element):
 
 
 def told(result):
-    found = Teller(result).findings(result._parts[0])
+    found = narrative_of(result._data).findings(result._data.strata[0])
     return " ".join([found.lead, found.warning, *(": ".join(point) for point in found.points)])
 
 
 def paragraph(result):
-    text, sources = methods(result, result._parts[0])
+    methods = narrative_of(result._data).methods(result._data.strata[0])
+    text, sources = " ".join(methods.sentences), methods.sources
     assert {int(n) for n in re.findall(r"\[(\d+)\]", text)} == set(range(1, len(sources) + 1))
     return text.replace("\xa0", " "), " ".join(sources)
 
@@ -173,29 +177,40 @@ def test_nothing_hidden_is_in_the_file():
 
 
 @pytest.mark.parametrize(
-    ("change", "keywords", "lead"),
+    ("change", "keywords", "lead", "refusals"),
     [
-        (lambda c: c.assign(cases=0), {}, "No area can be given a verdict"),
-        (lambda c: c.assign(cases=50, population=1e4), {}, "In none of 6 areas"),
+        (
+            lambda c: c.assign(cases=0),
+            {},
+            "No area can be given a verdict",
+            dict.fromkeys(["intervals", "micromap"], "No row has a value") | NO_VARIANCE,
+        ),
+        (lambda c: c.assign(cases=50, population=1e4), {}, "In none of 6 areas", {}),
         (
             lambda c: c.assign(zone=c["area"] == "00000"),
             {"parent": "zone", "show": "area=00000"},
             "is 1.00, with no interval",
+            NO_VARIANCE,
         ),
         (
             lambda c: c[(c["year"] == 2002) | (c["area"] > "00002")],
             {"by": "year", "show": "area=00001"},
             "nothing to report",
+            dict.fromkeys(["micromap", "variance"], "shows one stratum"),
         ),
     ],
     ids=["no cases", "all equal", "one area", "an empty stratum"],
 )
-def test_bare_results_get_a_report_and_figures_or_a_reason(change, keywords, lead):
+def test_bare_results_get_a_report_and_figures_or_a_reason(change, keywords, lead, refusals):
     result = spatialrr.rate_ratios(change(simulated(grid(6), 2)), grid(6), **keywords)
     assert lead in text_of(report_html(result), "findings")
-    for kind in FIGURES["ratios"]:
-        with contextlib.suppress(spatialrr.InputError):
-            assert result.plot(kind).figure.axes
+    refusals = refusals | {"variogram": "fewer than 15 areas"}
+    for kind in ("map", "verdicts", "intervals", "variogram", "micromap", "funnel", "variance"):
+        if kind in refusals:
+            with pytest.raises(spatialrr.InputError, match=refusals[kind]):
+                result.plot(kind)
+        else:
+            assert any(ax.has_data() for ax in result.plot(kind).figure.axes), kind
 
 
 def test_areas_left_out_by_show_are_not_in_the_file():

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import html
 import json
+import operator
 import shutil
 import tempfile
 from pathlib import Path
@@ -19,10 +21,9 @@ from qgis.core import (
 from . import messages, outputs, process
 from .inputs import MARKER, Input
 from .parameters import absolute, as_flags, chosen, definitions, extra_flags
-from .presentation import Look, Presenter
+from .presentation import Appearance, Presenter
 
 _PAGES = {"REPORT": "report.html", "SUMMARY": "summary.json"}
-_FITTED = {"nugget": "Nugget", "partial_sill": "Partial sill", "range_km": "Range (km)"}
 _GUIDE = (
     "Choose the counts and the shapes. Fields that are left empty are found by their usual "
     "names. Rest the pointer on a field for its help.",
@@ -58,10 +59,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return "\n".join(html.escape(text, False) for text in (self._about["help"], *_GUIDE))
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for definition in definitions(self._command, self.displayName(), self._fields):
+        for definition in definitions(self._about):
             self.addParameter(definition)
-        for name, label in _FITTED.items() if self._command == "variogram" else ():
-            self.addOutput(QgsProcessingOutputNumber(name.upper(), label))
+        for path, label in self._about["outputs"]:
+            self.addOutput(QgsProcessingOutputNumber(path[-1].upper(), label))
 
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
         """On the main thread, where layers and settings may be asked."""
@@ -112,7 +113,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self._counts_file = absolute(file) if file else ""
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
-        self._look: Look | None = None
+        self._appearance: Appearance | None = None
         self._results: dict[str, Any] = {}
         if self._refusal:
             raise QgsProcessingException(self._refusal)
@@ -173,26 +174,28 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         self._results = {"OUTPUT": place, **self._pages}
         strata, report = summary["strata"], self._pages.get("REPORT", "")
-        if self._command == "variogram":
-            fitted = strata[0]["variogram"] if len(strata) == 1 else {}
-            self._results.update({name.upper(): fitted.get(name) for name in _FITTED})
-        elif len(strata) > 1 and self._shapes:
+        for path, _ in self._about["outputs"]:
+            number = (
+                functools.reduce(operator.getitem, path, strata[0]) if len(strata) == 1 else None
+            )
+            self._results[path[-1].upper()] = number
+        if len(strata) > 1 and self._shapes and self._about["measure"]:
             feedback.pushInfo(
                 f"The layer holds {len(strata):,} strata, and the map shows the first. "
                 "Tick another in its legend, one at a time."
             )
         if report:
             feedback.pushInfo(f"Report: {report}")
-        self._look = Look(summary, columns, self._recorded["aliases"], report)
+        self._appearance = Appearance(summary, columns, self._about, report)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        if self._look is not None:
+        if self._appearance is not None:
             place = self._results["OUTPUT"]
             if context.willLoadLayerOnCompletion(place):
                 details = context.layerToLoadOnCompletionDetails(place)
-                details.setPostProcessor(Presenter(self._look))
+                details.setPostProcessor(Presenter(self._appearance))
             elif context.temporaryLayerStore().mapLayer(place) is not None:
-                self._look.apply(context.temporaryLayerStore().mapLayer(place))
+                self._appearance.apply(context.temporaryLayerStore().mapLayer(place))
         self._counts = self._shapes = None  # which closes their files
         return self._results
 

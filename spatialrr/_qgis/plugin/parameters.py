@@ -24,7 +24,7 @@ from qgis.core import (
 _LARGEST = 2**31 - 1  # that a spin box holds
 
 
-def definitions(command: str, title: str, fields: list[dict[str, Any]]) -> list[Any]:
+def definitions(about: dict[str, Any]) -> list[Any]:
     types = QgsProcessing.SourceType
     return [
         _described(
@@ -45,7 +45,7 @@ def definitions(command: str, title: str, fields: list[dict[str, Any]]) -> list[
             ),
             "The areas' polygons or points. Without counts, its own attributes are the counts.",
         ),
-        *(_described(_definition(one), one["help"], one["advanced"]) for one in fields),
+        *(_described(_definition(one), one["help"], one["advanced"]) for one in about["fields"]),
         _described(
             QgsProcessingParameterString("EXTRA", "More flags", optional=True),
             'Flags as on the command line, for columns that no list offers: --by "Cancer Sites".',
@@ -53,8 +53,8 @@ def definitions(command: str, title: str, fields: list[dict[str, Any]]) -> list[
         ),
         QgsProcessingParameterFeatureSink(
             "OUTPUT",
-            title,
-            types.TypeVector if command == "variogram" else types.TypeVectorAnyGeometry,
+            about["title"],
+            types.TypeVectorAnyGeometry if about["measure"] else types.TypeVector,
         ),
         QgsProcessingParameterFileDestination(
             "REPORT", "Report", "HTML files (*.html)", optional=True

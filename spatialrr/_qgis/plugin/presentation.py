@@ -17,12 +17,12 @@ from .styles import style
 _waiting: list[Presenter] = []
 
 
-class Look:
+class Appearance:
     def __init__(
-        self, summary: dict[str, Any], columns: list[str], aliases: dict[str, str], report: str
+        self, summary: dict[str, Any], columns: list[str], about: dict[str, Any], report: str
     ) -> None:
         self._summary, self._columns = summary, columns
-        self._aliases, self._report = aliases, report
+        self._about, self._report = about, report
 
     def apply(self, layer: Any) -> None:
         keys = [stratum["key"] for stratum in self._summary["strata"]]
@@ -35,12 +35,13 @@ class Look:
             )
             for key in keys
         ]
-        per = self._summary["settings"].get("per") or 1
-        style(layer, self._summary["command"], strata, per)
+        if "map" in self._summary:
+            per = self._summary["settings"].get("per") or 1
+            style(layer, self._about, self._summary["map"], strata, per)
         # The layer's own attributes follow `note`, and may be named like another command's.
         own = names[len(keys[0]) : names.index("note") + 1 if "note" in names else None]
         for name in own:
-            layer.setFieldAlias(layer.fields().indexOf(name), self._aliases.get(name, ""))
+            layer.setFieldAlias(layer.fields().indexOf(name), self._about["aliases"].get(name, ""))
         if self._report:
             self._link(layer, Path(self._report).as_uri())
 
@@ -56,13 +57,13 @@ class Look:
 
 
 class Presenter(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, look: Look) -> None:
+    def __init__(self, appearance: Appearance) -> None:
         super().__init__()
-        self._look = look
+        self._appearance = appearance
         _waiting.append(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._look.apply(layer)
+        self._appearance.apply(layer)
         node = context.project() and context.project().layerTreeRoot().findLayer(layer)
         if node is not None:
             node.setExpanded(True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.core import (
@@ -16,41 +15,30 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-# ColorBrewer's RdBu and YlGnBu (Brewer and Harrower), both safe for colour-blind readers.
-DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
-SEQUENTIAL = ("#ffffcc", "#a1dab4", "#41b6c4", "#2c7fb8", "#253494")
 NO_DATA = "#a8a8a8"
-# The steps of spatialrr's own figures, so that this map and the report's look alike.
-_RATIO_STEPS = (
-    *((1.01, 1.03, 1.05), (1.02, 1.05, 1.1), (1.05, 1.1, 1.25), (1.1, 1.25, 1.5)),
-    *((1.1, 1.5, 2), (1.25, 2, 4), (1.5, 4, 10)),
-)
-_CHANGE_STEPS = ((0.1, 0.25, 0.5), (0.25, 0.5, 1), (0.5, 1, 2), (0.5, 2, 4), (1, 3, 6), (2, 5, 10))
-_MAPPED = {"ratios": "ratio", "rates": "rate", "trends": "apc"}
 
 
-def style(layer: Any, command: str, strata: list[tuple[str, dict[str, str]]], per: float) -> None:
-    """`strata` has each one's label, and its value in each field. They share one scale."""
-    column = _MAPPED.get(command, "")
-    names = layer.fields().names()
-    if not layer.isSpatial() or not {column, "reliable"} <= set(names):
+def style(
+    layer: Any,
+    about: dict[str, Any],
+    classes: dict[str, Any],
+    strata: list[tuple[str, dict[str, str]]],
+    per: float,
+) -> None:
+    """`classes` are those of the figures and the report, as the summary gives them.
+
+    `strata` has each one's label, and its value in each field. They share one scale.
+    """
+    column, measure = classes["column"], about["measure"]
+    if not layer.isSpatial() or column not in layer.fields().names():
         return
-    values = _sample(layer, column)
     points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     pen = _Pen(points, crowded=layer.featureCount() > 500 * len(strata))
-    if command == "ratios":
-        steps = _steps(_RATIO_STEPS, [value for value in values if value > 0], math.log)
-        breaks, unit = [1 / step for step in reversed(steps)] + steps, ""
-    elif command == "trends":
-        steps = _steps(_CHANGE_STEPS, values, float)
-        breaks, unit = [-step for step in reversed(steps)] + steps, "% a year"
-    else:
-        breaks, unit = _quantiles(values), "" if per == 1 else f" per {per:,.10g}"
-    colours = SEQUENTIAL if command == "rates" else DIVERGING
+    units = {"percent": " (% a year)", "rate": "" if per == 1 else f" (per {per:,.10g})"}
     rules = [
-        *_classes(column, breaks, unit, colours, pen),
+        *_classes(classes, units.get(measure["scale"], ""), pen),
         (pen.fill(NO_DATA), f'"{column}" IS NULL', "No data"),
-        *_marks(command, pen),
+        *_marks(about, pen),
     ]
     root = QgsRuleBasedRenderer.Rule(None)
     for at, (label, key) in enumerate(strata):
@@ -71,61 +59,32 @@ def style(layer: Any, command: str, strata: list[tuple[str, dict[str, str]]], pe
     layer.triggerRepaint()
 
 
-def _sample(layer: Any, column: str) -> list[float]:
-    """The values that set the scale, in order: the reliable ones, where they are the most."""
-    found = [
-        (row[column], str(row["reliable"]).lower() in ("true", "1"))
-        for row in layer.getFeatures()
-        if isinstance(row[column], (int, float)) and math.isfinite(row[column])
-    ]
-    steady = [value for value, reliable in found if reliable]
-    return sorted(steady if len(steady) > len(found) / 2 else [value for value, _ in found])
-
-
-def _steps(ladder: tuple[tuple[float, ...], ...], values: list[float], scale: Any) -> list[float]:
-    """The steps whose last is nearest to the size that one area in ten exceeds."""
-    sizes = sorted(abs(scale(value)) for value in values) or [scale(ladder[3][-1])]
-    far = max(sizes[round(0.9 * (len(sizes) - 1))], 1e-9)
-    return list(min(ladder, key=lambda steps: abs(math.log(scale(steps[-1]) / far))))
-
-
-def _quantiles(values: list[float]) -> list[float]:
-    count = len(SEQUENTIAL)
-    cuts = [values[len(values) * at // count] for at in range(1, count)] if values else []
-    return sorted({cut for cut in (float(f"{cut:.3g}") for cut in cuts) if cut > values[0]})
-
-
-def _classes(
-    column: str, breaks: list[float], unit: str, colours: tuple[str, ...], pen: _Pen
-) -> list[tuple[Any, str, str]]:
+def _classes(classes: dict[str, Any], unit: str, pen: _Pen) -> list[tuple[Any, str, str]]:
     """From the highest class down."""
-    if not breaks:
-        return [(pen.fill(colours[0]), f'"{column}" IS NOT NULL', "All areas")]
-    texts = [f"{float(f'{cut:.3g}'):,.10g}" for cut in breaks]
-    rules = [(pen.fill(colours[0]), f'"{column}" < {breaks[0]!r}', f"Under {texts[0]}{unit}")]
-    for at, cut in enumerate(breaks, 1):
-        test, text = f'"{column}" >= {cut!r}', f"{texts[at - 1]}{unit} or more"
+    column, breaks, rules = f'"{classes["column"]}"', classes["breaks"], []
+    for at, label in enumerate(classes["labels"]):
+        tests = [f"{column} >= {breaks[at - 1]!r}"] if at else []
         if at < len(breaks):
-            test += f' AND "{column}" < {breaks[at]!r}'
-            text = f"{texts[at - 1]} to {texts[at]}{unit}"
-        rules.append((pen.fill(colours[at * (len(colours) - 1) // len(breaks)]), test, text))
+            tests.append(f"{column} < {breaks[at]!r}")
+        test = " AND ".join(tests) or f"{column} IS NOT NULL"
+        rules.append((pen.fill(classes["colours"][at]), test, label + unit))
     return rules[::-1]
 
 
-def _marks(command: str, pen: _Pen) -> list[tuple[Any, str, str]]:
+def _marks(about: dict[str, Any], pen: _Pen) -> list[tuple[Any, str, str]]:
     """Booleans are compared as text, because formats keep them as 0 and 1 or as words."""
-    marks = []
-    if command != "rates":
-        text = (
-            "Differs from the parent" if command == "ratios" else "Differs from the parent's trend"
-        )
-        marks.append((pen.outline("solid"), "\"verdict\" NOT IN ('unclear', '')", text))
-    if command == "ratios":
+    measure, columns, marks = about["measure"], about["aliases"], []
+    if "verdict" in columns:
+        test = "\"verdict\" NOT IN ('unclear', '')"
+        marks.append((pen.outline("solid"), test, measure["clear_label"]))
+    if "fragile" in columns:
         test = "lower(to_string(\"fragile\")) IN ('true', '1')"
         marks.append((pen.outline("dot"), test, "Fragile: the two intervals disagree"))
-    test = "lower(to_string(\"reliable\")) IN ('false', '0')"
-    test += f' AND "{_MAPPED[command]}" IS NOT NULL'
-    return [*marks, (pen.hatch(), test, "Unreliable: few cases")]
+    if "reliable" in columns:
+        test = "lower(to_string(\"reliable\")) IN ('false', '0')"
+        test += f' AND "{measure["column"]}" IS NOT NULL'
+        marks.append((pen.hatch(), test, "Unreliable: few cases"))
+    return marks
 
 
 class _Pen:

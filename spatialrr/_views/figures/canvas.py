@@ -1,7 +1,5 @@
 """The page that a figure is drawn on: its panels, title, legend and footnote, and its file."""
 
-from __future__ import annotations
-
 import functools
 import io
 import math
@@ -9,18 +7,17 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import matplotlib as mpl
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
 from spatialrr._errors import InputError
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
 from spatialrr._views.colours import FAINT, GRID, INK
-from spatialrr._views.measure import shortened, stratum_label
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Part, Result
+from spatialrr._views.text.wording import shortened, stratum_label
 
 WIDTH = 7.2  # inches: two columns of a journal
 MOST_PANELS = 36
@@ -172,17 +169,17 @@ class Canvas:
         self.axes = axes[:count]
         return self.axes
 
-    def strata(
-        self, result: Result, aspect: float, extra: tuple[float, float], **more: Any
+    def panels_of_strata(
+        self, data: ResultData, aspect: float, extra: tuple[float, float], **more: Any
     ) -> list[Any]:
-        if len(result._parts) > MOST_PANELS:
-            raise _too_many(result, f'"{self.kind}" shows up to {MOST_PANELS} strata')
-        return self.grid([stratum_label(part) for part in result._parts], aspect, extra, **more)
+        if len(data.strata) > MOST_PANELS:
+            raise _too_many(data, f'"{self.kind}" shows up to {MOST_PANELS} strata')
+        return self.grid([stratum_label(stratum) for stratum in data.strata], aspect, extra, **more)
 
-    def only_part(self, result: Result) -> Part:
-        if len(result._parts) > 1:
-            raise _too_many(result, f'"{self.kind}" shows one stratum')
-        return result._parts[0]
+    def only_stratum(self, data: ResultData) -> StratumResult:
+        if len(data.strata) > 1:
+            raise _too_many(data, f'"{self.kind}" shows one stratum')
+        return data.strata[0]
 
     def legend(self, handles: Sequence[Any], title: str | None = None) -> None:
         """To the right of the panels."""
@@ -192,10 +189,10 @@ class Canvas:
         else:
             self.figure.legend(loc="outside right center", **style)
 
-    def finish(self, result: Result, title: str, notes: Iterable[str] = ()) -> None:
+    def finish(self, data: ResultData, title: str, notes: Iterable[str] = ()) -> None:
         """Add the title, unless the caller gave one, and the footnote."""
-        if len(result._parts) == 1 and result._parts[0].key:
-            title += f" ({shortened(stratum_label(result._parts[0]), 60)})"
+        if len(data.strata) == 1 and data.strata[0].key:
+            title += f" ({shortened(stratum_label(data.strata[0]), 60)})"
         title = title if self._title is None else self._title
         note, width = " ".join(filter(None, notes)), self.figure.get_figwidth()
         small: dict[str, Any] = {"fontsize": 7.5, "color": FAINT}
@@ -226,9 +223,10 @@ def _wrapped(text: str, inches: float, points: float) -> str:
     return "\n".join(textwrap.fill(line, letters) for line in text.splitlines())
 
 
-def _too_many(result: Result, limit: str) -> InputError:
-    first = next(iter(result.strata))
+def _too_many(data: ResultData, limit: str) -> InputError:
+    first = tuple(data.strata[0].key.values())
+    key = first[0] if len(first) == 1 else first
     return InputError(
-        f"{limit}, and this result has {len(result._parts):,}. Draw one with "
-        f"result.strata[{first!r}].plot(...), or narrow the run with --where."
+        f"{limit}, and this result has {len(data.strata):,}. Draw one with "
+        f"result.strata[{key!r}].plot(...), or narrow the run with --where."
     )

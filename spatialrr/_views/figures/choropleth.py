@@ -1,16 +1,17 @@
 """The map of values and the map of verdicts."""
 
-from __future__ import annotations
-
+import textwrap
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from spatialrr._arrays import Bools, Ints
-from spatialrr._views import measure as words
+from spatialrr._phrases import counted
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
 from spatialrr._views.colours import (
     BORDER,
     FAINT,
@@ -22,10 +23,9 @@ from spatialrr._views.colours import (
 )
 from spatialrr._views.figures.canvas import WIDTH, Canvas
 from spatialrr._views.figures.marks import label_points
-from spatialrr._views.maps.sheet import Rings, Sheet, lay_out, on_map
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Part, Result
+from spatialrr._views.maps.layout import MapLayout, Rings, lay_out, on_map
+from spatialrr._views.text import wording
+from spatialrr._views.text.narrative import narrative_of
 
 _LEGEND_INCHES = 1.5
 _MOST_NAMED = 15
@@ -40,120 +40,130 @@ class Overlay:
 
     label: str
     style: dict[str, Any]
-    of_parts: list[Bools]
+    of_strata: list[Bools]
 
 
-def values(result: Result, canvas: Canvas) -> None:
-    run, parts = result._run, result._parts
-    measure = words.measure_of(result)
-    assert measure is not None
-    classes = value_classes(measure, parts)
+def values(data: ResultData, canvas: Canvas) -> None:
+    strata = data.strata
+    classes = value_classes(data)
     few = [
-        ~words.flags(p, "reliable", True) & (c >= 0)
-        for p, c in zip(parts, classes.of_parts, strict=True)
+        ~one.reliable & (found >= 0) for one, found in zip(strata, classes.of_strata, strict=True)
     ]
-    clear = [words.is_clear(part) for part in parts]
-    trend = run.command == "trends"
-    differs = "Trend differs\nclearly" if trend else "Clearly higher\nor lower"
+    clear = [stratum.is_clear for stratum in strata]
     overlays = [
-        Overlay(differs, {"edgecolor": "black"}, clear),
-        Overlay(f"Unreliable: under\n{run.settings.get('min_cases')} cases", _HATCH, few),
+        Overlay(textwrap.fill(data.measure.clear_label, 15), {"edgecolor": "black"}, clear),
+        Overlay(f"Unreliable: under\n{data.publishing.min_cases} cases", _HATCH, few),
     ]
-    note = f"Outlines go by {words.level_text(run)} confidence intervals." * any(map(np.any, clear))
-    if trend and note:
-        other = words.shortened(parts[0].facts["b"], 60)
-        note = f"Outlines mark a trend that differs from that of {other}."
-    _draw(result, canvas, classes, overlays, measure.title, note)
+    narrative, note = narrative_of(data), ""
+    if any(map(np.any, clear)):
+        by_level = f"Outlines go by {wording.level_text(data)} confidence intervals."
+        note = narrative.verdict_note() or by_level
+    _draw(data, canvas, classes, overlays, narrative.title(), note)
 
 
-def verdicts(result: Result, canvas: Canvas) -> None:
-    run, parts = result._run, result._parts
-    classes = verdict_classes(parts)
-    fragile = [words.flags(part, "fragile") for part in parts]
-    note = f"Verdicts go by {words.level_text(run)} confidence intervals."
+def verdicts(data: ResultData, canvas: Canvas) -> None:
+    strata = data.strata
+    classes = verdict_classes(strata)
+    fragile = [stratum.flags("fragile") for stratum in strata]
+    note = f"Verdicts go by {wording.level_text(data)} confidence intervals."
     if any(map(np.any, fragile)):
-        first = "spatial" if run.settings["method"] == "spatial" else "independent"
+        first = "independent" if strata[0].method == "independent" else "spatial"
         note += f" Fragile: the {first} interval and the overlap-only one disagree."
-    elif any(map(words.is_spatial, parts)):
+    elif any(stratum.has_spatial_term for stratum in strata):
         note += " The spatial term changed none."
-    title = f"Is the {words.rate_name(run)} different from that of {words.parent_name(run)}?"
-    _draw(result, canvas, classes, [Overlay("", _STIPPLE, fragile)], title, note)
+    title = f"Is the {wording.rate_name(data)} different from that of {wording.parent_name(data)}?"
+    _draw(data, canvas, classes, [Overlay("", _STIPPLE, fragile)], title, note)
 
 
 def _draw(
-    result: Result, canvas: Canvas, classes: Classes, overlays: list[Overlay], title: str, note: str
+    data: ResultData,
+    canvas: Canvas,
+    classes: Classes,
+    overlays: list[Overlay],
+    title: str,
+    note: str,
 ) -> None:
-    run, parts = result._run, result._parts
-    sheet = lay_out(run.areas, 0.25 if len(parts) == 1 else 0.6)
-    aspect = sheet.height / sheet.width
-    if len(parts) == 1:
+    strata = data.strata
+    layout = lay_out(data.areas, 0.25 if len(strata) == 1 else 0.6)
+    aspect = layout.height / layout.width
+    if len(strata) == 1:
         across = min(WIDTH + 0.5 - _LEGEND_INCHES, 6.5 / aspect)
         axes = canvas.panels(
             (max(across, 3) + _LEGEND_INCHES + 0.2, max(across * aspect, 2.7) + 0.3)
         )
     else:
-        axes = canvas.strata(result, aspect, (_LEGEND_INCHES, 0.3))
+        axes = canvas.panels_of_strata(data, aspect, (_LEGEND_INCHES, 0.3))
         canvas.figure.set_figheight(max(canvas.figure.get_figheight(), 3.3))
     inches = axes[0].bbox.width / canvas.figure.dpi
     # Lines thin out as the areas shrink on the page.
-    weight = float(np.clip(inches / np.sqrt(sheet.drawn.sum()) * 1.9, 0.03, 1.0))
+    weight = float(np.clip(inches / np.sqrt(layout.drawn.sum()) * 1.9, 0.03, 1.0))
     lacking = False
-    for place, (ax, part) in enumerate(zip(axes, parts, strict=True)):
-        found = by_area(sheet, part, classes.of_parts[place], -1)
-        lacking |= bool((found[sheet.drawn] < 0).any())
-        frame(ax, sheet)
-        marks = [(by_area(sheet, part, one.of_parts[place], False), one.style) for one in overlays]
-        _paint(ax, sheet, found, classes, marks, weight)
-        if inches > 4.5 * sheet.width / 1000:
-            for text, x, y in sheet.labels:
+    for place, (ax, stratum) in enumerate(zip(axes, strata, strict=True)):
+        found = by_area(layout, stratum, classes.of_strata[place], -1)
+        lacking |= bool((found[layout.drawn] < 0).any())
+        frame(ax, layout)
+        marks = [
+            (by_area(layout, stratum, one.of_strata[place], False), one.style) for one in overlays
+        ]
+        _paint(ax, layout, found, classes, marks, weight)
+        if inches > 4.5 * layout.width / 1000:
+            for text, x, y in layout.labels:
                 ax.text(
-                    x, y, words.shortened(text, 16), ha="center", va="center", size=6.5, color=FAINT
+                    x,
+                    y,
+                    wording.shortened(text, 16),
+                    ha="center",
+                    va="center",
+                    size=6.5,
+                    color=FAINT,
                 )
-    canvas.legend(_legend(classes, overlays, words.blank_text(run) * lacking), classes.title)
+    canvas.legend(
+        _legend(classes, overlays, wording.blank_label(data) if lacking else ""), classes.title
+    )
     unplaced = len(
         np.unique(
-            np.concatenate([p.rows[~sheet.drawn[p.rows]] for p in parts if p.rows is not None])
+            np.concatenate([p.rows[~layout.drawn[p.rows]] for p in strata if p.rows is not None])
         )
     )
-    off = f"Not drawn: {words.counted(unplaced, 'area')} without a shape." if unplaced else ""
-    canvas.finish(result, title, [note, off, sheet.caption])
-    if len(parts) == 1 and sheet.drawn.sum() <= _MOST_NAMED:
-        named = np.flatnonzero(on_map(run.areas))
-        labels = list(words.area_labels(run)[named])
-        label_points(axes[0], sheet.anchors[named], labels, centred=not sheet.dots.any())
+    off = f"Not drawn: {counted(unplaced, 'area')} without a shape." if unplaced else ""
+    canvas.finish(data, title, [note, off, layout.caption])
+    if len(strata) == 1 and layout.drawn.sum() <= _MOST_NAMED:
+        named = np.flatnonzero(on_map(data.areas))
+        labels = list(data.area_labels[named])
+        label_points(axes[0], layout.anchors[named], labels, centred=not layout.dots.any())
 
 
 def _paint(
     ax: Any,
-    sheet: Sheet,
+    layout: MapLayout,
     found: Ints,
     classes: Classes,
     marks: list[tuple[Bools, dict[str, Any]]],
     weight: float,
 ) -> None:
-    for layer in (sheet.drawn & ~sheet.dots, sheet.dots):
+    for layer in (layout.drawn & ~layout.dots, layout.dots):
         for number, colour in enumerate((NO_DATA, *classes.colours), start=-1):
             # A hairline of the fill hides the seams between areas too small for borders.
             seam = {"edgecolor": colour, "linewidth": 0.15}
-            fill(ax, sheet.rings, layer & (found == number), facecolor=colour, **seam)
+            fill(ax, layout.rings, layer & (found == number), facecolor=colour, **seam)
         if weight > 0.08:
-            fill(ax, sheet.rings, layer, edgecolor="#8b949e", linewidth=0.4 * weight)
-        if layer is not sheet.dots:
-            every = np.ones(len(sheet.borders), bool)
-            fill(ax, Rings.of(sheet.borders), every, edgecolor=BORDER, linewidth=0.7 + weight)
+            fill(ax, layout.rings, layer, edgecolor="#8b949e", linewidth=0.4 * weight)
+        if layer is not layout.dots:
+            every = np.ones(len(layout.borders), bool)
+            fill(ax, Rings.of(layout.borders), every, edgecolor=BORDER, linewidth=0.7 + weight)
         for members, style in reversed(marks):
             style = {"linewidth": 1.05 * weight, **style}
             on_dark = np.isin(found, classes.dark) & ("hatch" in style)
-            fill(ax, sheet.rings, layer & members & on_dark, **style | {"edgecolor": "white"})
-            fill(ax, sheet.rings, layer & members & ~on_dark, **style)
+            fill(ax, layout.rings, layer & members & on_dark, **style | {"edgecolor": "white"})
+            fill(ax, layout.rings, layer & members & ~on_dark, **style)
 
 
 def _legend(classes: Classes, overlays: list[Overlay], blank: str) -> list[Patch]:
-    used = np.unique(np.concatenate(classes.of_parts))
+    used = np.unique(np.concatenate(classes.of_strata))
     handles = []
     for number in reversed(range(len(classes.labels))):
         label, style = classes.labels[number], _EDGE
-        if label.startswith("Fragile"):
+        if number in classes.fragile:
             if number not in used:
                 continue
             style = _STIPPLE
@@ -161,21 +171,22 @@ def _legend(classes: Classes, overlays: list[Overlay], blank: str) -> list[Patch
     more = [
         Patch(facecolor="white", label=one.label, **{"linewidth": 1.1, **one.style})
         for one in overlays
-        if one.label and any(map(np.any, one.of_parts))
+        if one.label and any(map(np.any, one.of_strata))
     ]
-    more += [Patch(facecolor=NO_DATA, label=blank)] * bool(blank)
-    return handles + [Patch(visible=False, label=" ")] * bool(more) + more
+    if blank:
+        more.append(Patch(facecolor=NO_DATA, label=blank))
+    return [*handles, Patch(visible=False, label=" "), *more] if more else handles
 
 
-def by_area(sheet: Sheet, part: Part, of_rows: Any, otherwise: Any) -> Any:
+def by_area(layout: MapLayout, stratum: StratumResult, of_rows: Any, otherwise: Any) -> Any:
     """From a value for each of the table's rows to one for each area."""
-    found = np.full(len(sheet.shapes), otherwise)
-    found[part.rows] = of_rows
+    found = np.full(len(layout.shapes), otherwise)
+    found[stratum.rows] = of_rows
     return found
 
 
-def frame(ax: Any, sheet: Sheet) -> None:
-    ax.set(xlim=(0, sheet.width), ylim=(0, sheet.height), aspect="equal", xticks=[], yticks=[])
+def frame(ax: Any, layout: MapLayout) -> None:
+    ax.set(xlim=(0, layout.width), ylim=(0, layout.height), aspect="equal", xticks=[], yticks=[])
     ax.set_axis_off()
 
 

@@ -1,131 +1,125 @@
 """Each row's value and interval, from the highest down."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spatialrr._arrays import Floats, Ints
+from spatialrr._results.analysis import Measure
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
 from spatialrr._views import axis
-from spatialrr._views import measure as words
 from spatialrr._views.colours import INK, VERDICT_COLOURS
 from spatialrr._views.figures import marks
 from spatialrr._views.figures.canvas import WIDTH, Canvas
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Part, Result
+from spatialrr._views.text import wording
+from spatialrr._views.text.narrative import narrative_of
 
 _SECOND = "#c9ced4"
 _MOST_COLUMNS = 4
 
 
-def draw(result: Result, canvas: Canvas) -> None:
-    run, parts = result._run, result._parts
-    measure = words.measure_of(result)
-    assert measure is not None
-    if words.one_row_each(result):
-        table = pd.concat([part.table for part in parts], ignore_index=True)
-        parts = [replace(parts[0], table=table, rows=None, facts={**parts[0].facts, "parents": []})]
-        labels = np.array([words.stratum_label(part) for part in result._parts], dtype=object)
+def draw(data: ResultData, canvas: Canvas) -> None:
+    strata = list(data.strata)
+    measure = data.measure
+    if data.has_one_row_a_stratum:
+        table = pd.concat([stratum.table for stratum in strata], ignore_index=True)
+        strata = [replace(strata[0], table=table, rows=None, parents=[])]
+        labels = np.array([wording.stratum_label(stratum) for stratum in data.strata], dtype=object)
         rows, lacking = marks.with_values(
-            marks.chosen_rows(run, parts[0], canvas.areas), measure.of(parts[0])[0], "a value"
+            marks.chosen_rows(data, strata[0], canvas.areas),
+            strata[0].numbers(measure.column),
+            "a value",
         )
         rows, order = np.sort(rows), "strata"
     else:
-        if len(parts) > _MOST_COLUMNS or parts[0].rows is None:
-            parts = [canvas.only_part(result)]
-        parts = _aligned(parts)
-        labels = words.row_labels(run, parts[0])
-        mean = pd.DataFrame([measure.of(part)[0] for part in parts]).mean().to_numpy()
+        if len(strata) > _MOST_COLUMNS or strata[0].rows is None:
+            strata = [canvas.only_stratum(data)]
+        strata = _aligned(strata)
+        labels = data.row_labels(strata[0])
+        mean = (
+            pd.DataFrame([stratum.numbers(measure.column) for stratum in strata]).mean().to_numpy()
+        )
         rows, lacking = marks.with_values(
-            marks.chosen_rows(run, parts[0], canvas.areas), mean, "a value"
+            marks.chosen_rows(data, strata[0], canvas.areas), mean, "a value"
         )
         order = "areas, from the highest down"
-    size = (WIDTH + 1.2 * max(len(parts) - 2, 0), marks.rows_height(len(rows)) + 1.1)
-    axes = canvas.panels(size, 1, len(parts), sharey=True)
+    size = (WIDTH + 1.2 * max(len(strata) - 2, 0), marks.rows_height(len(rows)) + 1.1)
+    axes = canvas.panels(size, 1, len(strata), sharey=True)
     y = np.arange(len(rows), dtype=float)
     marks.name_rows(axes[0], labels[rows], y, order)
-    reach = reach_of(measure, parts, rows)
+    reach = reach_of(measure, strata, rows)
     notes = {lacking: None}
-    for ax, part in zip(axes, parts, strict=True):
-        verdict = words.verdicts(part)[rows]
+    for ax, stratum in zip(axes, strata, strict=True):
+        verdict = stratum.verdicts[rows]
         colours = pd.Series(verdict).map(VERDICT_COLOURS).fillna(INK).to_numpy(object)
-        notes |= dict.fromkeys(forest(ax, result, part, rows, y, colours, reach))
-        if len(parts) > 1:
-            ax.set_title(words.shortened(words.stratum_label(part), 60 // len(parts) + 6))
+        notes |= dict.fromkeys(forest(ax, data, stratum, rows, y, colours, reach))
+        if len(strata) > 1:
+            ax.set_title(wording.shortened(wording.stratum_label(stratum), 60 // len(strata) + 6))
             ax.tick_params(axis="y", length=0)
             ax.spines["left"].set_visible(False)
-            ax.set_xlabel(measure.label)
-            ax.set_xticks(*axis.ticks(*reach, measure.log, 5 if len(parts) == 2 else 4))
-    present = set(np.concatenate([words.verdicts(part)[rows] for part in parts]))
+            ax.set_xlabel(wording.measure_label(data))
+            ax.set_xticks(*axis.ticks(*reach, measure.log, 5 if len(strata) == 2 else 4))
+    present = set(np.concatenate([stratum.verdicts[rows] for stratum in strata]))
     names = {"higher": "Clearly higher", "unclear": "Unclear", "lower": "Clearly lower"}
     handles = [marks.key(names[one], VERDICT_COLOURS[one]) for one in names if one in present]
-    if run.command == "trends":
-        other = words.shortened(parts[0].facts["b"], 60)
-        notes[f"The colour compares a trend with that of {other}, not with 0." * bool(handles)] = (
-            None
-        )
-    if handles := handles + interval_keys(result, parts[0]):
+    if handles:
+        notes[narrative_of(data).verdict_note()] = None
+    if handles := handles + interval_keys(strata[0]):
         canvas.legend(handles)
-    canvas.finish(result, measure.title, notes)
+    canvas.finish(data, narrative_of(data).title(), notes)
 
 
-def _aligned(parts: list[Part]) -> list[Part]:
+def _aligned(strata: list[StratumResult]) -> list[StratumResult]:
     """The strata with the same rows, blank where one lacks an area."""
-    if len(parts) == 1:
-        return parts
-    rows = np.unique(np.concatenate([part.rows for part in parts if part.rows is not None]))
-    return [replace(p, table=p.table.set_axis(p.rows).reindex(rows), rows=rows) for p in parts]
+    if len(strata) == 1:
+        return strata
+    rows = np.unique(
+        np.concatenate([stratum.rows for stratum in strata if stratum.rows is not None])
+    )
+    return [replace(p, table=p.table.set_axis(p.rows).reindex(rows), rows=rows) for p in strata]
 
 
-def reach_of(measure: words.Measure, parts: list[Part], rows: Ints) -> tuple[float, float]:
+def reach_of(measure: Measure, strata: list[StratumResult], rows: Ints) -> tuple[float, float]:
     values, limits = [], []
-    for part in parts:
-        value, lo, hi = measure.of(part)
+    for stratum in strata:
+        value, lo, hi = stratum.with_limits(measure.column)
         values.append(value[rows])
-        others = (words.numbers(part, name) for name in ("nonsp_lo", "nonsp_hi"))
+        others = (stratum.numbers(name) for name in ("nonsp_lo", "nonsp_hi"))
         limits += [one[rows] for one in (lo, hi, *others)]
     return axis.reach(np.concatenate(values), np.concatenate(limits), measure.null, measure.log)
 
 
-def _two_intervals(part: Part) -> bool:
-    differs = words.is_spatial(part) or part.facts.get("method") == "independent"
-    return differs and "nonsp_lo" in part.table
-
-
-def interval_keys(result: Result, part: Part) -> list[Any]:
-    if not _two_intervals(part):
+def interval_keys(stratum: StratumResult) -> list[Any]:
+    if not stratum.has_two_intervals:
         return []
     return [
-        marks.key(f"{part.facts['method'].capitalize()} interval", INK, "", linewidth=1.2),
+        marks.key(f"{str(stratum.method).capitalize()} interval", INK, "", linewidth=1.2),
         marks.key("Overlap-only interval", _SECOND, "", linewidth=4.5, solid_capstyle="butt"),
     ]
 
 
 def forest(
     ax: Any,
-    result: Result,
-    part: Part,
+    data: ResultData,
+    stratum: StratumResult,
     rows: Ints,
     y: Floats,
     colours: Any,
     reach: tuple[float, float],
 ) -> list[str]:
     """Dots and intervals at these heights. Returns the notes that they need."""
-    run = result._run
-    measure = words.measure_of(result)
-    assert measure is not None
-    value, lo, hi = (one[rows] for one in measure.of(part))
+    measure = data.measure
+    value, lo, hi = (one[rows] for one in stratum.with_limits(measure.column))
     marks.value_axis(ax, "x", reach, measure.log)
     scale = ", log scale" if measure.log else ""
-    ax.set_xlabel(f"{measure.label} ({words.level_text(run)} interval{scale})")
+    ax.set_xlabel(f"{wording.measure_label(data)} ({wording.level_text(data)} interval{scale})")
     named, notes, past = len(rows) <= marks.MOST_NAMED_ROWS, [], False
     thin = 1.2 if named else max(200 / len(rows), 0.15)
-    if _two_intervals(part):
-        second = (words.numbers(part, name)[rows] for name in ("nonsp_lo", "nonsp_hi"))
+    if stratum.has_two_intervals:
+        second = (stratum.numbers(name)[rows] for name in ("nonsp_lo", "nonsp_hi"))
         past = marks.bars(ax, y, next(second), next(second), _SECOND, 4.5 if named else 1.1 * thin)
     past |= marks.bars(ax, y, lo, hi, colours, thin)
     if past:
@@ -133,7 +127,7 @@ def forest(
     inside = (value >= reach[0]) & (value <= reach[1])
     if (value < reach[0]).any():
         notes.append("A ratio of 0 has no dot on this scale.")
-    hollow = ~words.flags(part, "reliable", True)[rows] & named
+    hollow = ~stratum.reliable[rows] & named
     faces = np.where(hollow, "white", colours if named else INK)[inside]
     edges = list(np.asarray(colours)[inside]) if named else "none"
     ax.scatter(
@@ -146,11 +140,11 @@ def forest(
         zorder=4,
     )
     if (hollow & inside).any():
-        notes.append(f"Hollow dots are unreliable: under {run.settings['min_cases']} cases.")
-    null, parents = measure.null, part.facts.get("parents", [])
-    if null is None and len(parents) == 1 and len(run.areas.ids) > 1 and parents[0]["rate"]:
-        null = parents[0]["rate"]
-        notes.append(f"The vertical line is the rate of {words.parent_name(run)}.")
+        notes.append(f"Hollow dots are unreliable: under {data.publishing.min_cases} cases.")
+    null, parents = measure.null, stratum.parents
+    if null is None and len(parents) == 1 and len(data.areas.ids) > 1 and parents[0].rate > 0:
+        null = parents[0].rate
+        notes.append(f"The vertical line is the rate of {wording.parent_name(data)}.")
     if null is not None:
         ax.axvline(null, color=INK, linewidth=0.8, zorder=1.8 if named else 3)
     return notes

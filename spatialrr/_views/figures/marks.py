@@ -1,9 +1,7 @@
 """Marks that several figures use: axes of values, rows of areas, intervals and free labels."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +11,12 @@ from matplotlib.ticker import NullLocator
 
 from spatialrr._arrays import Floats, Ints, Texts
 from spatialrr._errors import InputError
+from spatialrr._phrases import counted
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
 from spatialrr._views import axis
 from spatialrr._views.colours import FAINT, INK
-from spatialrr._views.measure import counted, shortened
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Part, Run
+from spatialrr._views.text.wording import shortened
 
 MOST_NAMED_ROWS = 105
 ROW_INCHES = 0.15
@@ -82,13 +80,13 @@ def legend_above(ax: Any, handles: Sequence[Any], columns: int = 3) -> None:
     ax.legend(handles=handles, ncols=columns, columnspacing=1.2, handlelength=1.5, **where)
 
 
-def chosen_rows(run: Run, part: Part, wanted: Sequence[str] | None) -> Ints:
+def chosen_rows(data: ResultData, stratum: StratumResult, wanted: Sequence[str] | None) -> Ints:
     """The rows of the areas that the caller named, by id or by name; all if there are none."""
     if wanted is None:
-        return np.arange(len(part.table))
-    if part.rows is None or not wanted:
+        return np.arange(len(stratum.table))
+    if stratum.rows is None or not wanted:
         raise InputError("areas= needs a result with a row for each area, and at least one id.")
-    ids, names = (pd.Series(one[part.rows]) for one in (run.areas.ids, run.areas.names))
+    ids, names = (pd.Series(one[stratum.rows]) for one in (data.areas.ids, data.areas.names))
     by_name = set(wanted) - set(ids)
     if unknown := sorted(by_name - set(names)):
         raise InputError(

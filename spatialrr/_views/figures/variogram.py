@@ -1,61 +1,50 @@
 """The empirical variogram and its model."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from spatialrr._errors import InputError
+from spatialrr._results.data import ResultData
+from spatialrr._stats.empirical_variogram import EmpiricalVariogram, VariogramFit
+from spatialrr._stats.variogram import Variogram
 from spatialrr._views.colours import FAINT, INK
 from spatialrr._views.figures import marks
 from spatialrr._views.figures.canvas import Canvas
-from spatialrr._views.terminal import number
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Part, Result
-    from spatialrr._stats.empirical_variogram import EmpiricalVariogram
+from spatialrr._views.text.wording import significant
 
 _BINS, _MODEL = "#2a6f97", "#b2182b"
-_DIRECTIONS = (
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#000000",
-    "#999933",
-    "#882255",
-)
+_DIRECTIONS = "#d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #999933 #882255"
+_BY_DIRECTION: dict[str, Any] = {"marker": ".", "markersize": 3, "linewidth": 0.8, "linestyle": "-"}
 _GUIDE = {"color": FAINT, "linewidth": 0.7, "linestyle": (0, (4, 3)), "zorder": 1.5}
 
 
-def draw(result: Result, canvas: Canvas) -> None:
-    run, parts = result._run, result._parts
-    fitted = [part for part in parts if part.fit is not None and part.fit.variogram is not None]
-    if not fitted:
-        fit = parts[0].fit
-        method = run.settings.get("method")
+def draw(data: ResultData, canvas: Canvas) -> None:
+    strata = data.strata
+    terms = [one.spatial for one in strata if one.spatial and one.variogram]
+    if not terms:
+        method = data.settings.get("method")
         user = "this run" if method == "spatial" else f"`--method {method}`"
-        why = fit.reason if fit else f"{user} uses none"
+        why = strata[0].spatial.fit.reason if strata[0].spatial else f"{user} uses none"
         raise InputError(f"This result has no variogram to draw: {why}.")
     # A bin of few pairs would say something of a hidden area's ratio.
-    private = bool(run.settings.get("hide_below"))
-    alone = len(parts) == 1
+    private = bool(data.publishing.hide_below)
+    alone = len(strata) == 1
     if alone:
         axes = canvas.panels((5.0, 3.2) if canvas.small else (6.4, 4.0))
     else:
-        axes = canvas.strata(result, 0.75, (0.5, 0.5), sharex=True, sharey=True)
-    tops, end = [], max(map(_reach_km, fitted))
+        axes = canvas.panels_of_strata(data, 0.75, (0.5, 0.5), sharex=True, sharey=True)
+    tops, end = [], max(_reach_km(term.fit) for term in terms)
     handles: list[Any] = []
-    for ax, part in zip(axes, parts, strict=True):
-        if not any(part is one for one in fitted):
+    for ax, stratum in zip(axes, strata, strict=True):
+        if stratum.spatial is None or (model := stratum.variogram) is None:
             marks.say_empty(ax, "Nothing to fit")
             continue
-        assert part.fit is not None
-        top, handles = _panel(ax, part, None if private else part.fit.empirical, end, alone)
+        bins = None if private else stratum.spatial.fit.empirical
+        top, handles = _panel(ax, model, bins, stratum.table, end, alone)
         tops.append(top)
-    of = fitted[0].facts["variogram"]["fitted_to"]
+    of = terms[0].fitted_to or ""
     for ax in axes:
         ax.set(xlim=(0, end), ylim=(0, max(tops) * (1.15 if alone else 1.3) or 1))
         ax.xaxis.set_major_formatter(lambda km, _: f"{km:,.10g}")
@@ -68,26 +57,29 @@ def draw(result: Result, canvas: Canvas) -> None:
     if alone:
         marks.legend_above(axes[0], handles)
     subject = {"ratios": "the rate ratios", "residuals": "the noise in the counts"}.get(of)
-    notes = ["The bins are left out, because small counts are hidden."] * (private and bool(of))
+    notes = ["The bins are left out, because small counts are hidden."] if private and of else []
     if not alone:
         notes.append("Dots are bins, sized by their pairs; the line is the model.")
-    canvas.finish(result, f"Variogram of {subject}" if of else "The given variogram", notes)
-    if alone:
-        _label_parameters(axes[0], fitted[0])
+    canvas.finish(data, f"Variogram of {subject}" if of else "The given variogram", notes)
+    if alone and terms[0].variogram:
+        _label_parameters(axes[0], terms[0].variogram)
 
 
-def _reach_km(part: Part) -> float:
-    assert part.fit is not None and part.fit.variogram is not None
-    bins, range_km = part.fit.empirical, part.fit.variogram.range_km
+def _reach_km(fit: VariogramFit) -> float:
+    assert fit.variogram is not None
+    bins, range_km = fit.empirical, fit.variogram.range_km
     return 3.5 * range_km if bins is None else max(bins.edges_km[-1] * 1.03, range_km * 1.12)
 
 
 def _panel(
-    ax: Any, part: Part, bins: EmpiricalVariogram | None, end: float, alone: bool
+    ax: Any,
+    model: Variogram,
+    bins: EmpiricalVariogram | None,
+    table: pd.DataFrame,
+    end: float,
+    alone: bool,
 ) -> tuple[float, list[Any]]:
     """Returns how high it reaches, and its legend's entries."""
-    assert part.fit is not None and part.fit.variogram is not None
-    model = part.fit.variogram
     lag = np.linspace(0, end, 200)
     top, name = model.sill, "Matérn" if model.model == "matern" else model.model.capitalize()
     handles = [marks.key(f"{name} model", _MODEL, "", linewidth=1.5)]
@@ -112,21 +104,15 @@ def _panel(
         span = f"{pairs.min():,.0f} to {pairs.max():,.0f}"
         handles.insert(0, marks.key(f"Bins, sized by pairs ({span})", _BINS, markersize=7))
         top = max(top, gamma.max())
-    if "direction" in part.table:
+    if "direction" in table and "gamma" in table:
         for colour, (azimuth, rows) in zip(
-            _DIRECTIONS, part.table.groupby("direction"), strict=False
+            _DIRECTIONS.split(), table.groupby("direction"), strict=False
         ):
-            style: dict[str, Any] = {
-                "marker": ".",
-                "markersize": 3,
-                "linewidth": 0.8,
-                "linestyle": "-",
-            }
-            ax.plot(rows["lag_km"], rows["gamma"], color=colour, **style)
-            handles.append(marks.key(f"{azimuth:.4g}° from north", colour, **style))
+            ax.plot(rows["lag_km"], rows["gamma"], color=colour, **_BY_DIRECTION)
+            handles.append(marks.key(f"{azimuth:.4g}° from north", colour, **_BY_DIRECTION))
             top = max(top, rows["gamma"].max())
     if not alone:
-        reach = f", range {number(model.range_km, 3)} km" * (model.partial_sill > 0)
+        reach = f", range {significant(model.range_km, 3)} km" if model.partial_sill > 0 else ""
         ax.text(
             0.03,
             0.98,
@@ -139,20 +125,19 @@ def _panel(
     return float(top), handles
 
 
-def _label_parameters(ax: Any, part: Part) -> None:
+def _label_parameters(ax: Any, model: Variogram) -> None:
     """The sill and the nugget in the right margin, and the range at the foot of its line."""
-    assert part.fit is not None and part.fit.variogram is not None
-    model, top = part.fit.variogram, ax.get_ylim()[1]
+    top = ax.get_ylim()[1]
     style: dict[str, Any] = {"size": 8, "color": INK, "textcoords": "offset points"}
     beside = {"xycoords": ax.get_yaxis_transform(), **style}
     if model.partial_sill == 0:
-        text = f"Nugget = sill\n{number(model.sill, 3)}\n(no correlation,\nso no range)"
+        text = f"Nugget = sill\n{significant(model.sill, 3)}\n(no correlation,\nso no range)"
         ax.annotate(text, (1, model.sill), (5, 0), va="center", **beside)
         return
     close = model.partial_sill < 0.16 * top
     ax.axhline(model.nugget, **_GUIDE)
     ax.annotate(
-        f"Sill\n{number(model.sill, 3)}",
+        f"Sill\n{significant(model.sill, 3)}",
         (1, model.sill),
         (5, 2 * close),
         va="bottom" if close else "center",
@@ -160,11 +145,15 @@ def _label_parameters(ax: Any, part: Part) -> None:
     )
     low = "top" if close else "bottom" if model.nugget < 0.06 * top else "center"
     ax.annotate(
-        f"Nugget\n{number(model.nugget, 3)}", (1, model.nugget), (5, -2 * close), va=low, **beside
+        f"Nugget\n{significant(model.nugget, 3)}",
+        (1, model.nugget),
+        (5, -2 * close),
+        va=low,
+        **beside,
     )
     left = model.range_km > 0.6 * ax.get_xlim()[1]
     foot = model.nugget if model.nugget < 0.1 * top else 0
-    text = f"Range {number(model.range_km, 3)} km"
+    text = f"Range {significant(model.range_km, 3)} km"
     ax.annotate(
         text,
         (model.range_km, foot),

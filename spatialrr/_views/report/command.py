@@ -1,50 +1,44 @@
 """The command, and the Python call, that repeat a run."""
 
-from __future__ import annotations
-
 import os
 import re
 import shlex
 import subprocess
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from spatialrr._options.commands import COMMANDS
 from spatialrr._options.declare import Option
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Result
+from spatialrr._results.data import ResultData
 
 # They say where a run takes place, and change none of its numbers.
-_MACHINE = ("jobs", "scheduler")
+MACHINE_OPTIONS = ("jobs", "scheduler")
 _IN_MEMORY = re.compile(r"<\w+>")
 
 
-def in_memory(result: Result) -> list[str]:
+def in_memory(data: ResultData) -> list[str]:
     """The inputs that were objects in Python, so that a command can only hold their place."""
-    given = {name: result._run.settings[name] for name in ("counts", "shapes")}
-    given |= {one.name: value for one, value in changed(result) if one.kind == "file"}
+    given = dict(data.sources)
+    given |= {one.name: value for one, value in changed(data) if one.kind == "file"}
     return [name for name, value in given.items() if _IN_MEMORY.fullmatch(str(value))]
 
 
-def changed(result: Result) -> list[tuple[Option, Any]]:
+def changed(data: ResultData) -> list[tuple[Option, Any]]:
     """The options that are not at their defaults."""
-    settings = dict(result._run.settings)
-    if settings.get("variogram") is not None:
-        given = result._parts[0].facts.get("variogram") or {}
+    settings = data.settings
+    if settings.get("variogram") is not None and (given := data.strata[0].variogram):
         names = ("nugget", "partial_sill", "range_km", "model", "smoothness")
-        settings |= {name: given[name] for name in names if name in given}
+        settings |= {name: getattr(given, name) for name in names}
     implied = {"per": 1 if settings.get("expected") else 100_000, "dispersion": 1}
     found = []
-    for option in COMMANDS[result._run.command].options.declared():
+    for option in data.options.declared():
         value = settings[option.name]
         usual = value in (None, [], implied.get(option.name, option.default))
-        if not usual and option.kind != "object" and option.name not in _MACHINE:
+        if not usual and option.kind != "object" and option.name not in MACHINE_OPTIONS:
             found.append((option, value))
     return found
 
 
-def shell_words(result: Result) -> list[str]:
-    settings, objects = result._run.settings, in_memory(result)
+def shell_words(data: ResultData) -> list[str]:
+    settings, objects = data.settings, in_memory(data)
 
     def flagged(flag: str, name: str, value: Any) -> list[str]:
         text = f"{name.upper()}_FILE" if name in objects else _plain(value)
@@ -52,10 +46,10 @@ def shell_words(result: Result) -> list[str]:
             return [f"./{text}" if text.startswith("-") and text != "-" else text]
         return [f"{flag}={text}"] if text.startswith("-") else [flag, text]
 
-    found = ["spatialrr", result._run.command, *flagged("", "counts", settings["counts"])]
+    found = ["spatialrr", data.analysis.name, *flagged("", "counts", settings["counts"])]
     if settings["shapes"] is not None:
         found += flagged("--shapes", "shapes", settings["shapes"])
-    for option, value in changed(result):
+    for option, value in changed(data):
         for one in value if option.repeat else [value]:
             found += (
                 [option.flag] if option.kind == "flag" else flagged(option.flag, option.name, one)
@@ -63,8 +57,8 @@ def shell_words(result: Result) -> list[str]:
     return [_quoted(word) for word in found]
 
 
-def python_call(result: Result) -> str:
-    settings, objects = result._run.settings, in_memory(result)
+def python_call(data: ResultData) -> str:
+    settings, objects = data.settings, in_memory(data)
 
     def written(name: str, value: Any) -> str:
         return (
@@ -72,8 +66,8 @@ def python_call(result: Result) -> str:
         )
 
     arguments = [written(name, settings[name]) for name in ("counts", "shapes") if settings[name]]
-    arguments += [f"{one.name}={written(one.name, value)}" for one, value in changed(result)]
-    return f"spatialrr.{COMMANDS[result._run.command].function}({', '.join(arguments)})"
+    arguments += [f"{one.name}={written(one.name, value)}" for one, value in changed(data)]
+    return f"spatialrr.{data.analysis.function}({', '.join(arguments)})"
 
 
 def _plain(value: Any) -> str:

@@ -3,17 +3,16 @@
 The strata share the map, and any column that they have in common.
 """
 
-from __future__ import annotations
-
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spatialrr._arrays import Floats, Ints
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
 from spatialrr._views import axis, columns
-from spatialrr._views import measure as words
 from spatialrr._views.colours import (
     NO_DATA,
     VERDICT_COLOURS,
@@ -21,20 +20,11 @@ from spatialrr._views.colours import (
     value_classes,
     verdict_classes,
 )
-from spatialrr._views.maps.sheet import Rings, Sheet, on_map
-
-if TYPE_CHECKING:
-    from spatialrr._analyses.result import Part, Result
+from spatialrr._views.figures.catalogue import VERDICTS
+from spatialrr._views.maps.layout import MapLayout, Rings, on_map
+from spatialrr._views.text import wording
 
 _GRID = 10  # map units to a thousandth of the map
-_PAIR_HEADINGS = {
-    "nonsp_lo": "Overlap-only interval",
-    "sens_lo": "Widest interval",
-    "rank_slo": "All ranks at once",
-    "lag_lo": "Bin, km",
-}
-# These are shown for the chosen area only, to keep the table narrow.
-_IN_DETAIL = {"ratios": ("population", "ref_rate", "rate_lo", "q_value", "rank_slo", "suppressed")}
 
 
 class _Pool:
@@ -50,84 +40,99 @@ class _Pool:
         return self.numbers.setdefault(text, len(self.numbers))
 
 
-def page_data(result: Result, sheet: Sheet | None) -> str:
+def page_data(data: ResultData, layout: MapLayout | None) -> str:
     """JSON that is safe inside a script element."""
-    run, parts, pool = result._run, result._parts, _Pool()
-    measure, names = words.measure_of(result), columns.shown_columns(result)
+    strata, pool, names = data.strata, _Pool(), [one.name for one in columns.shown_columns(data)]
     places = {
-        name: columns.decimals(result, name) for name in names if columns.is_number(parts[0], name)
+        name: columns.decimals(data, name)
+        for name in names
+        if columns.is_number(strata[0].table[name])
     }
-    data: dict[str, Any] = {"columns": table_columns(result), "places": places, "areas": None}
+    page: dict[str, Any] = {"columns": table_columns(data), "places": places, "areas": None}
+    page["pValues"] = [name for name in names if data.columns[name].kind == "p-value"]
     # Only the areas that are reported or drawn are named.
-    rows = [part.rows for part in parts if part.rows is not None]
-    rows += [] if sheet is None else [np.flatnonzero(on_map(run.areas))]
+    rows = [stratum.rows for stratum in strata if stratum.rows is not None]
+    rows += [] if layout is None else [np.flatnonzero(on_map(data.areas))]
     kept = np.unique(np.concatenate([np.zeros(0, int), *rows]))
-    if parts[0].rows is not None:
-        ids, labels = run.areas.ids[kept], words.area_labels(run)[kept]
-        data["areas"] = {
+    if strata[0].rows is not None:
+        ids, labels = data.areas.ids[kept], data.area_labels[kept]
+        page["areas"] = {
             "ids": list(ids),
             "labels": None if (ids == labels).all() else list(labels),
         }
     layers: list[Classes] = []
-    if measure is not None and sheet is not None:
-        layers = [value_classes(measure, parts)]
-        layers += [verdict_classes(parts)] * (run.command == "ratios")
-        data["map"] = _map(sheet, kept, len(run.areas.ids)) | {
+    if data.analysis.measure and layout is not None:
+        layers = [value_classes(data)]
+        if VERDICTS in data.analysis.figures:
+            layers.append(verdict_classes(strata))
+        page["map"] = _map(layout, kept, len(data.areas.ids)) | {
             "layers": [
-                {"title": one.title, "labels": one.labels, "colours": one.colours} for one in layers
+                {
+                    "title": one.title,
+                    "labels": one.labels,
+                    "colours": one.colours,
+                    "fragile": one.fragile,
+                }
+                for one in layers
             ],
             "noData": NO_DATA,
-            "blank": words.blank_text(run),
+            "blank": wording.blank_label(data),
         }
-    if measure is not None and measure.column in names:
-        data["measure"] = _measure(result, measure)
-    data["strata"] = [
+    if data.analysis.measure and data.measure.column in names:
+        page["measure"] = _measure(data)
+    page["strata"] = [
         {
-            "label": words.stratum_label(part),
-            "length": len(part.table),
-            "area": None if part.rows is None else pool.add(np.searchsorted(kept, part.rows)),
-            "classes": [pool.add(one.of_parts[number]) for one in layers],
+            "label": wording.stratum_label(stratum),
+            "length": len(stratum.table),
+            "area": None if stratum.rows is None else pool.add(np.searchsorted(kept, stratum.rows)),
+            "classes": [pool.add(one.of_strata[number]) for one in layers],
             "cells": {
-                name: pool.add(values) for name, values in _cells(part, names, places).items()
+                name: pool.add(values)
+                for name, values in _cells(data, stratum, names, places).items()
             },
         }
-        for number, part in enumerate(parts)
+        for number, stratum in enumerate(strata)
     ]
-    text = f'{_json(data)[:-1]},"pool":[{",".join(pool.numbers)}]}}'
+    text = f'{_json(page)[:-1]},"pool":[{",".join(pool.numbers)}]}}'
     return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
 
 
-def table_columns(result: Result) -> list[dict[str, Any]]:
+def table_columns(data: ResultData) -> list[dict[str, Any]]:
     """The table's columns as the page has them: the two limits of an interval share one."""
-    names, found = columns.shown_columns(result), []
-    level, in_detail = words.level_text(result._run), _IN_DETAIL.get(result._run.command, ())
-    for name in names:
-        if name.endswith(("_hi", "_shi")):
+    shown, found = columns.shown_columns(data), []
+    names, uppers = {one.name for one in shown}, {one.upper for one in shown}
+    for column in shown:
+        if column.name in uppers:
             continue
-        column: dict[str, Any] = {"name": name, "heading": columns.heading(result, name)}
-        column["number"] = columns.is_number(result._parts[0], name)
-        if name.endswith(("_lo", "_slo")):
-            column["to"] = name[:-2] + "hi" if name[:-2] + "hi" in names else name
-            column["heading"] = _PAIR_HEADINGS.get(name, f"{level} interval")
-        found.append(column | {"inTable": name not in in_detail})
+        entry = {
+            "name": column.name,
+            "heading": column.heading or column.label,
+            "number": columns.is_number(data.strata[0].table[column.name]),
+            "inTable": column.name not in data.analysis.detail_columns.split(),
+        }
+        if column.upper:
+            entry["to"] = column.upper if column.upper in names else column.name
+            entry["heading"] = column.heading or f"{wording.level_text(data)} interval"
+        found.append(entry)
     return found
 
 
-def _cells(part: Part, names: list[str], places: dict[str, int]) -> dict[str, Any]:
+def _cells(
+    data: ResultData, stratum: StratumResult, names: list[str], places: dict[str, int]
+) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name in names:
         if name in places:
-            found[name] = _whole(words.numbers(part, name), places[name], name in columns.P_VALUES)
+            found[name] = _whole(
+                stratum.numbers(name), places[name], data.columns[name].kind == "p-value"
+            )
         else:
-            found[name] = _coded(columns.labels(part.table[name]))
-    if "note" in part.table:
-        found["note"] = _coded(columns.labels(part.table["note"]))
-    known = ~np.isnan(
-        words.numbers(part, next((n for n in ("ratio", "apc", "rate") if n in part.table), ""))
-    )
-    found["flags"] = words.flags(part, "fragile") + 2 * (
-        known & ~words.flags(part, "reliable", True)
-    )
+            found[name] = _coded(columns.as_text(stratum.table[name]))
+    if "note" in stratum.table:
+        found["note"] = _coded(columns.as_text(stratum.table["note"]))
+    measure = data.analysis.measure
+    known = ~np.isnan(stratum.numbers(measure.column if measure else ""))
+    found["flags"] = stratum.flags("fragile") + 2 * (known & ~stratum.reliable)
     return found
 
 
@@ -139,7 +144,9 @@ def _whole(values: Floats, places: int, is_p: bool) -> list[Any]:
         if len(values)
         else values
     )
-    scaled = np.where(is_p & (values < 1e-4), 0, digits.astype(float)).clip(-9e18, 9e18)
+    scaled = np.where(is_p & (values < columns.LEAST_P_VALUE), 0, digits.astype(float)).clip(
+        -9e18, 9e18
+    )
     found = scaled.astype(np.int64).astype(object)
     found[np.isnan(values)] = None
     found[np.isinf(values)] = np.where(values[np.isinf(values)] > 0, "Infinity", "-Infinity")
@@ -151,35 +158,39 @@ def _coded(texts: pd.Series) -> dict[str, Any]:
     return {"levels": list(levels), "codes": codes.tolist() if len(levels) > 1 else None}
 
 
-def _measure(result: Result, measure: words.Measure) -> dict[str, Any]:
-    value, lo, hi = np.hstack([np.array(measure.of(part)) for part in result._parts])
+def _measure(data: ResultData) -> dict[str, Any]:
+    measure = data.measure
+    value, lo, hi = np.hstack(
+        [np.array(stratum.with_limits(measure.column)) for stratum in data.strata]
+    )
     reach = axis.reach(value, np.append(lo, hi), measure.null, measure.log)
     ticks, labels = axis.ticks(*reach, measure.log)
     return {
         "column": measure.column,
-        "label": measure.label,
+        "label": wording.measure_label(data),
         "null": measure.null,
         "log": measure.log,
         "reach": reach,
         "ticks": list(zip(ticks, labels, strict=True)),
+        "clearLabel": measure.clear_label,
         "colours": VERDICT_COLOURS,
-        "minCases": result._run.settings["min_cases"],
+        "minCases": data.publishing.min_cases,
     }
 
 
-def _map(sheet: Sheet, kept: Ints, areas: int) -> dict[str, Any]:
-    top = sheet.height
-    anchors = np.nan_to_num((sheet.anchors[kept] * (1, -1) + (0, top)) * _GRID, nan=-1)
+def _map(layout: MapLayout, kept: Ints, areas: int) -> dict[str, Any]:
+    top = layout.height
+    anchors = np.nan_to_num((layout.anchors[kept] * (1, -1) + (0, top)) * _GRID, nan=-1)
     return {
-        "width": round(sheet.width * _GRID),
+        "width": round(layout.width * _GRID),
         "height": round(top * _GRID),
-        "shapes": _outlines(Rings.of(sheet.shapes[kept]), top),
-        "gaps": _outlines(Rings.of(sheet.shapes[areas:]), top),
-        "borders": _outlines(Rings.of(sheet.borders), top),
-        "dots": np.flatnonzero(sheet.dots[kept]).tolist(),
+        "shapes": _outlines(Rings.of(layout.shapes[kept]), top),
+        "gaps": _outlines(Rings.of(layout.shapes[areas:]), top),
+        "borders": _outlines(Rings.of(layout.borders), top),
+        "dots": np.flatnonzero(layout.dots[kept]).tolist(),
         "anchors": anchors.round().astype(int).ravel().tolist(),
         "labels": [
-            (text, round(x * _GRID), round((top - y) * _GRID)) for text, x, y in sheet.labels
+            (text, round(x * _GRID), round((top - y) * _GRID)) for text, x, y in layout.labels
         ],
     }
 

@@ -27,7 +27,9 @@ def test_the_account(tmp_path):
     ):
         assert part in text
     summary = json.loads(json.dumps(account.summary))
-    assert summary["strata"] == [{"key": {}, "areas": 5, "areas_with_a_rate": 5}]
+    assert [(one["key"], one["areas"], one["areas_with_a_rate"]) for one in summary["strata"]] == [
+        ({}, 5, 5)
+    ]
     assert summary["input"]["added_over"] == ["sex"]
     assert account.files == (path,)
 

@@ -40,7 +40,7 @@ def trends(table=TABLE, **options):
         ({"a": "sex=male", "b": "sex=female", "by": "sex"}, "empty|by="),
         ({"a": ["a00", "sex=male"], "b": "rest"}, "other areas or the other groups"),
         ({"a": "a00", "b": ["all", "rest"]}, "both all and rest"),
-        ({"a": "rest", "b": "all"}, "a= rest"),
+        ({"a": "rest", "b": "all"}, 'a="rest"'),
         ({"a": "sex=male", "adjust_for": "sex"}, "Leave out adjust_for="),
         ({"a": "a00", "show": "zone=north"}, "show="),
         ({"a": "a00", "b": "a01", "parent": "zone"}, "parent="),
@@ -233,7 +233,7 @@ def test_hide_below_blanks_a_trend_with_a_small_year_and_its_curves():
     result = trends(table, hide_below=10)
     hidden = np.array([blank(row) for row in result.table.to_dict("records")])
     assert hidden[1] and hidden.sum() == 2
-    curves = result._parts[0].detail
+    curves = result._data.strata[0].detail
     assert np.isnan(curves.rates[hidden]).all() and np.isnan(curves.fitted[hidden]).all()
     assert np.isfinite(curves.rates[~hidden]).all()
 

@@ -254,8 +254,8 @@ def test_a_year_is_left_out_where_that_loses_less_than_an_area():
     table = flat([900, 100]).query("area != 'a00' or year != 2000")
     result = trends(table)
     assert result.table["ref_apc"].tolist() == approx([0, 0], abs=1e-9)
-    assert np.isnan(result._parts[0].detail.ref_rates[:, 0]).all()
-    assert result._parts[0].detail.ref_rates[:, 1:] == approx(500)
+    assert np.isnan(result._data.strata[0].detail.ref_rates[:, 0]).all()
+    assert result._data.strata[0].detail.ref_rates[:, 1:] == approx(500)
     assert any("lacks whole counts (2000)" in text for text in result.warnings)
 
 
@@ -314,7 +314,7 @@ def test_the_summary_does_not_say_that_years_were_added_up():
 
 def test_the_curves_for_the_figures():
     table = simulated(3, year=YEARS)
-    curves = trends(table, per=1000, fit="ols")._parts[0].detail
+    curves = trends(table, per=1000, fit="ols")._data.strata[0].detail
     rates = [
         1000 * per_case(table, f"area == 'a01' and year == {t}") @ table["cases"] for t in YEARS
     ]

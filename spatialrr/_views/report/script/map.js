@@ -159,12 +159,11 @@ class MapView {
       ...fills.map(one => make("svg:rect", { x: 1, y: 1, width: 16, height: 11, stroke: "#8b949e", "stroke-width": 0.6, ...one }))), text);
     const items = layer.labels.flatMap((text, k) => {
       const fill = { fill: layer.colours[k] };
-      if (!text.startsWith("Fragile")) return [item(text, fill)];
+      if (!layer.fragile.includes(k)) return [item(text, fill)];
       return used.has(k) ? [item(text, fill, { fill: "url(#key-stipple)" })] : [];
     });
     if (marks.includes("outline")) {
-      const text = data.measure.column === "apc" ? "Trend differs clearly" : "Clearly higher or lower";
-      items.push(item(text, { fill: "#fff", stroke: "#000", "stroke-width": 1.6 }));
+      items.push(item(data.measure.clearLabel, { fill: "#fff", stroke: "#000", "stroke-width": 1.6 }));
     }
     if (marks.includes("hatch")) {
       items.push(item(`Unreliable: under ${data.measure.minCases} cases`, { fill: "url(#key-hatch)" }));

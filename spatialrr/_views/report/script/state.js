@@ -42,7 +42,7 @@ class Rows {
     if (cells.levels) return cells.levels[cells.codes ? cells.codes[row] : 0];
     const value = this.number(name, row);
     if (Number.isNaN(value)) return "";
-    if (value === 0 && /^[pq]_value$/.test(name)) return "<0.0001";
+    if (value === 0 && data.pValues.includes(name)) return "<0.0001";
     const [whole, decimals] = Math.abs(value).toFixed(data.places[name]).split(".");
     const digits = whole.replace(/\B(?=(\d{3})+$)/g, ",") + (decimals ? `.${decimals}` : "");
     return (value < 0 ? "−" : "") + (Number.isFinite(value) ? digits : "∞");

@@ -1,0 +1,34 @@
+"""Runs `check` on a study."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from spatialrr._options.inputs import InputOptions
+from spatialrr._results.data import Outcome
+from spatialrr._results.stratum import StratumResult
+from spatialrr._study import Requirements, Study
+
+
+@dataclass(frozen=True)
+class CheckDetail:
+    areas: int
+    areas_with_a_rate: int
+
+    def summary(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def requirements(options: InputOptions) -> Requirements:
+    return Requirements()
+
+
+def run(study: Study, options: InputOptions) -> Outcome:
+    strata = []
+    for stratum in study.strata:
+        counts = study.counts(stratum.groups)
+        result: StratumResult = StratumResult(stratum.key, pd.DataFrame())
+        result.detail = CheckDetail(int(counts.present.sum()), int(counts.usable.sum()))
+        strata.append(result)
+    return Outcome(strata)

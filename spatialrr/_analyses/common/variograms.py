@@ -1,0 +1,170 @@
+"""Each stratum's counts and variogram, for the analyses whose variances have a spatial term."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from spatialrr._analyses.common.dispersion import dispersions
+from spatialrr._analyses.common.parents import pool, refuse_reference_of_rates
+from spatialrr._analyses.common.replicates import NoiseReplicates
+from spatialrr._analyses.result import Result
+from spatialrr._compute.pairs import Effort
+from spatialrr._compute.progress import progress
+from spatialrr._errors import InputError
+from spatialrr._options.common import RunOptions
+from spatialrr._options.ratio import RatioMethodOptions
+from spatialrr._options.spatial import FitOptions, VariogramOptions
+from spatialrr._phrases import quote
+from spatialrr._results.spatial_term import SpatialTerm
+from spatialrr._results.stratum import StratumResult
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import (
+    MapValues,
+    VariogramFit,
+    VariogramSettings,
+    fit_variograms,
+    ratio_values,
+)
+from spatialrr._stats.noise_check import check_noise
+from spatialrr._stats.residuals import ReplicateCounts, residual_values
+from spatialrr._stats.variogram import Variogram
+from spatialrr._study import Areas, Counts, Study
+
+
+@dataclass(frozen=True)
+class StratumInputs:
+    """What differs between strata. It is all that a worker needs of one."""
+
+    key: dict[str, str]
+    counts: Counts
+    dispersion: float
+    fit: VariogramFit | None = None  # None unless the method is spatial
+    replicates: Sequence[ReplicateCounts] = ()  # of the noise
+
+    @property
+    def variogram(self) -> Variogram | None:
+        return None if self.fit is None else self.fit.variogram
+
+
+def centroids_of(study: Study, options: RunOptions, other_fix: str = "") -> Centroids:
+    """The areas' centroids, to be paired within their parents."""
+    areas = study.areas
+    if areas.lonlat is None:
+        raise InputError(
+            f"{study.source} has no shapes, and the spatial term needs the areas' places. "
+            f"Give a layer with --shapes{other_fix}."
+        )
+    effort = Effort(options.exact, options.tolerance, options.jobs, options.seed, progress)
+    return Centroids(areas.lonlat, areas.parent_of if len(areas.parent_names) > 1 else None, effort)
+
+
+def prepare_strata(
+    study: Study,
+    options: RatioMethodOptions,
+    centroids: Centroids | None,
+    command: str,
+    *,
+    checks_noise: bool = True,
+) -> list[StratumInputs]:
+    """With `centroids`, each stratum gets a variogram. One pass over the pairs serves all."""
+    fixed, strata = fixed_variogram(options, centroids), []
+    for stratum, dispersion in zip(study.strata, dispersions(study, options), strict=True):
+        counts = study.counts(stratum.groups)
+        refuse_reference_of_rates(counts, command)
+        strata.append(StratumInputs(stratum.key, counts, dispersion))
+    if len(study.areas.ids) == 1 and strata[0].counts.reference is None:
+        raise InputError(
+            f"{study.source} has a single area, {quote(study.areas.ids[0])}, which is then its own "
+            "parent. Give all the areas of the region and pick this one with --show, or give the "
+            "region's counts with --reference. For its rate alone, use the analysis of rates."
+        )
+    if centroids is None:
+        return strata
+    if checks_noise or options.variogram_of == "residuals":
+        noise = NoiseReplicates(study)
+        strata = [
+            replace(one, replicates=noise.of(stratum, one.counts))
+            for stratum, one in zip(study.strata, strata, strict=True)
+        ]
+    fits = [VariogramFit(fixed)] * len(strata)
+    if fixed is None:
+        values = [map_values(study.areas, one, options.variogram_of) for one in strata]
+        fits = fit_variograms(centroids, values, settings_of(options))
+    return [replace(one, fit=fit) for one, fit in zip(strata, fits, strict=True)]
+
+
+def settings_of(options: FitOptions) -> VariogramSettings:
+    return VariogramSettings(
+        **{name: getattr(options, name) for name in asdict(VariogramSettings())}
+    )
+
+
+def fixed_variogram(options: VariogramOptions, centroids: Centroids | None) -> Variogram | None:
+    """The variogram that the user gave, by its parameters or as an object."""
+    if options.nugget is not None:
+        names = ("nugget", "partial_sill", "range_km", "model", "smoothness")
+        return Variogram(**{name: getattr(options, name) for name in names})
+    given = options.variogram
+    if isinstance(given, Result):
+        given = given.variogram
+    if given is None or isinstance(given, Variogram):
+        return given
+    from spatialrr._stats.skgstat_bridge import check_units
+
+    found = Variogram.from_skgstat(given)
+    if centroids is not None:
+        check_units(given, centroids.lonlat, Centroids(centroids.lonlat).greatest_km())
+    return found
+
+
+def map_values(areas: Areas, stratum: StratumInputs, variogram_of: str) -> MapValues:
+    """What the variogram is fitted to: the "ratios", or the "residuals" of the counts."""
+    counts = stratum.counts
+    ratios = np.where(counts.usable, pool(counts, areas).ratios(counts.cases), np.nan)
+    if variogram_of == "ratios":
+        return ratio_values(ratios)
+    return residual_values(stratum.replicates, ~np.isnan(ratios), ratios > 0)
+
+
+def with_spatial_term(
+    result: StratumResult,
+    inputs: StratumInputs,
+    centroids: Centroids | None,
+    options: RatioMethodOptions,
+    product_error: float | None,
+) -> StratumResult:
+    """Check the noise, and give the result its variogram and the warnings on it."""
+    if inputs.fit is None or centroids is None:
+        return result
+    noise = check_noise(centroids, inputs.replicates, options.seed)
+    term = result.spatial = SpatialTerm(inputs.fit, options.variogram_of, noise, product_error)
+    result.warnings += fit_warnings(inputs.fit, options.tolerance)
+    if noise is not None and not term.is_supported:
+        found, fix = "shows no spatial correlation", "`--method overlap`"
+        if term.noise_is_correlated:
+            found = "is less than half as correlated as the variogram assumes"
+        if options.variogram_of == "ratios":
+            fix += " or `--variogram-of residuals`"
+        result.warnings.append(
+            "The data do not support the shorter spatial intervals, because the noise in the "
+            f"counts {found}: use {fix}."
+        )
+    return result
+
+
+def fit_warnings(fit: VariogramFit, tolerance: float) -> list[str]:
+    found = []
+    if fit.empirical is not None and (error := fit.empirical.error or 0) > tolerance:
+        found.append(
+            f"The variogram's bins come from a sample of pairs, and may be off by {error:.1%}, "
+            "which is more than --tolerance. --exact takes every pair."
+        )
+    if fit.variogram is None:
+        found.append(
+            f"There is no variogram to fit: {fit.reason}. The method falls back to overlap."
+        )
+    elif fit.bound:
+        which = "upper bound, the greatest distance" if fit.bound > 0 else "lower bound"
+        found.append(f"The variogram's range ended on its {which}: the data do not pin it down.")
+    return found

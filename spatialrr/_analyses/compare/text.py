@@ -1,0 +1,55 @@
+"""The findings and the methods of `compare`."""
+
+from spatialrr._analyses.common.comparison_text import ComparisonNarrative, sides_of
+from spatialrr._analyses.compare.options import CompareOptions
+from spatialrr._analyses.compare.table import CompareDetail
+from spatialrr._results.stratum import StratumResult
+from spatialrr._views.text import sources
+from spatialrr._views.text.methods import Methods
+from spatialrr._views.text.narrative import Findings
+from spatialrr._views.text.wording import shortened
+
+
+class CompareNarrative(ComparisonNarrative):
+    options: CompareOptions
+
+    @property
+    def _quantity(self) -> str:
+        return "share of cases" if self.options.share else self.rate
+
+    def title(self) -> str:
+        first, second = (shortened(side, 60) for side in sides_of(self.data.strata[0]))
+        return f"{self._quantity.capitalize()}: {first} against {second}"
+
+    def statements(self, stratum: StratumResult[CompareDetail]) -> list[str]:
+        return [
+            self.what_is_compared(stratum, stratum.detail.within_areas),
+            *self._remarks(stratum),
+        ]
+
+    def _remarks(self, stratum: StratumResult[CompareDetail]) -> list[str]:
+        found = []
+        if share := ", ".join(self.options.share):
+            found.append(f"rate_a and rate_b are the shares of the cases with {share}")
+        if stratum.detail.within_areas and self.options.method == "spatial":
+            found.append("Each row lies in one area, so it has no spatial term")
+        return found
+
+    def main_findings(self, stratum: StratumResult) -> Findings:
+        if len(stratum.table) > 1:
+            found = self.of_areas(stratum, self._quantity)
+        else:
+            found = self.of_one_ratio(stratum, self._quantity, *self.side_names(stratum))
+        found.points += [("", f"{text}.") for text in self._remarks(stratum)]
+        return found
+
+    def describe_methods(self, stratum: StratumResult, methods: Methods) -> None:
+        what, (first, second) = "rate", sides_of(stratum)
+        if share := " and ".join(self.options.share):
+            what = methods.cite(f"share of the rate with {share}", sources.TIWARI_2010)
+        methods.say(
+            f"The {what} of {first} was compared with that of {second}, by their ratio and by "
+            "their difference, which has normal limits."
+        )
+        methods.ratio(self.options.interval)
+        methods.variogram(self.options)

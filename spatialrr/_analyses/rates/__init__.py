@@ -1,0 +1,48 @@
+"""Crude, age-adjusted and indirectly standardised rates."""
+
+from functools import partial
+
+from spatialrr._analyses.rates.options import RatesOptions
+from spatialrr._results import columns
+from spatialrr._results.analysis import Analysis, Deferred, Dialog, Measure
+from spatialrr._results.columns import Column, limits
+from spatialrr._views.figures import catalogue
+
+_here = partial(Deferred, __name__)
+_CRUDE = Column("crude", "Crude rate", rounded_like="rate")
+_SIR = Column("sir", "Observed / expected", kind="ratio")
+
+ANALYSIS = Analysis(
+    name="rates",
+    function="adjusted_rates",
+    help="crude, age-adjusted and indirectly standardised rates",
+    title="Rates",
+    options=RatesOptions,
+    requirements=_here("run:requirements"),
+    run=_here("run:run"),
+    narrative=_here("text:RatesNarrative"),
+    columns=(
+        *columns.IDENTITY,
+        *columns.COUNTS,
+        *columns.RATES,
+        _CRUDE,
+        Column("crude_se", "Crude rate, standard error"),
+        *limits(_CRUDE),
+        Column("expected", "Expected cases"),
+        _SIR,
+        *limits(_SIR),
+        columns.RELIABLE,
+        *columns.SUPPRESSED,
+        columns.NOTE,
+    ),
+    terminal_columns="cases population rate rate_lo rate_hi crude sir sir_lo sir_hi",
+    report_columns="parent cases population rate rate_lo rate_hi crude sir sir_lo sir_hi "
+    "suppressed",
+    measure=Measure("rate", "Rate", "rate"),
+    figures=(catalogue.MAP, catalogue.INTERVALS),
+    dialog=Dialog(
+        "Age-adjusted rates",
+        "Gives each area's age-adjusted rate, crude rate and indirectly standardised ratio, with "
+        "intervals. Shapes are needed only for a map.",
+    ),
+)

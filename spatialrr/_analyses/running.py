@@ -1,0 +1,34 @@
+"""Load a study once, and run analyses on it."""
+
+from typing import Any
+
+from spatialrr._messages import Diagnostic
+from spatialrr._options.declare import plain
+from spatialrr._options.inputs import InputOptions
+from spatialrr._results.analysis import Analysis
+from spatialrr._results.data import Outcome, ResultData
+from spatialrr._study import Study, load_study
+
+
+def load_and_run(analysis: Analysis, counts: Any, shapes: Any, options: InputOptions) -> ResultData:
+    study = load_study(counts, shapes, options, analysis.requirements(options))
+    return run_on(study, analysis, options, {"counts": plain(counts), "shapes": plain(shapes)})
+
+
+def run_on(
+    study: Study, analysis: Analysis, options: InputOptions, sources: dict[str, str | None]
+) -> ResultData:
+    """The study must meet the analysis's requirements. Running does not change it."""
+    outcome: Outcome = analysis.run(study, options)
+    headings = {"population": "Expected cases"} if options.expected else {}
+    return ResultData(
+        analysis,
+        (outcome.options or options).without_objects(),
+        sources,
+        study.files,
+        study.areas,
+        study.description,
+        (*study.diagnostics, *(Diagnostic("warning", text) for text in outcome.warnings)),
+        tuple(outcome.strata),
+        headings | dict(outcome.headings),
+    )

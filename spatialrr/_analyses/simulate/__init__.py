@@ -1,0 +1,38 @@
+"""Coverage, length and power of each method, on the user's own populations and map."""
+
+from functools import partial
+
+from spatialrr._analyses.simulate.options import SimulateOptions
+from spatialrr._results import columns
+from spatialrr._results.analysis import Analysis, Deferred, Figure
+from spatialrr._results.columns import Column
+from spatialrr._views.figures import catalogue
+
+_here = partial(Deferred, __name__)
+
+ANALYSIS = Analysis(
+    name="simulate",
+    function="simulate",
+    help="coverage, length and power of each method on your own map",
+    title="Simulation of the intervals",
+    options=SimulateOptions,
+    requirements=_here("run:requirements"),
+    run=_here("run:run"),
+    narrative=_here("text:SimulateNarrative"),
+    columns=(
+        *columns.IDENTITY,
+        Column("method", "Method"),
+        Column("coverage", "Coverage", decimals=3),
+        Column("coverage_se", "Coverage, Monte Carlo error", "Its Monte Carlo error", decimals=3),
+        Column("length", "Length"),
+        Column("length_se", "Length, Monte Carlo error"),
+        Column("power", "Power", decimals=3),
+        Column("power_se", "Power, Monte Carlo error", "Its Monte Carlo error", decimals=3),
+        Column("higher", "Called higher", decimals=3),
+        Column("true_ratio", "True ratio"),
+        columns.NOTE,
+    ),
+    terminal_columns="method coverage coverage_se length power true_ratio",
+    report_columns="parent method true_ratio coverage coverage_se length power power_se higher",
+    figures=(Figure("simulation", _here("figure:draw")), catalogue.VARIOGRAM),
+)

@@ -1,0 +1,260 @@
+"""Runs `simulate` on a study."""
+
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._analyses.common.parents import pool
+from spatialrr._analyses.common.variograms import (
+    StratumInputs,
+    centroids_of,
+    fit_warnings,
+    map_values,
+    prepare_strata,
+    settings_of,
+)
+from spatialrr._analyses.simulate.options import SimulateOptions
+from spatialrr._arrays import Floats
+from spatialrr._compute.engine import run_all
+from spatialrr._errors import InputError
+from spatialrr._results.area_rows import identity_columns
+from spatialrr._results.data import Outcome
+from spatialrr._results.small_counts import areas_to_hide
+from spatialrr._results.spatial_term import SpatialTerm
+from spatialrr._results.stratum import StratumResult, add_notes
+from spatialrr._stats.centroids import Centroids
+from spatialrr._stats.empirical_variogram import VariogramFit, fit_variograms
+from spatialrr._stats.quantiles import divide
+from spatialrr._stats.simulation import BatchTotals, SimulationDesign, pair_weights, run_batch
+from spatialrr._stats.simulation_model import SimulationModel
+from spatialrr._study import Requirements, Study
+
+# Correlated noise is drawn through the square root of the areas' whole correlation matrix.
+_MOST_CORRELATED_AREAS = 5000
+
+
+@dataclass(frozen=True)
+class Performance:
+    """One method's figures, as means over the areas but for the worst coverage."""
+
+    coverage: float
+    worst_coverage: float
+    length: float
+    power: float
+
+
+@dataclass(frozen=True)
+class Refits:
+    mean_strength: float
+    unfitted: int  # replicates with no variogram to fit
+
+
+@dataclass(frozen=True)
+class CorrelatedNoise:
+    """How strongly the counts of nearest neighbours should correlate, and did."""
+
+    variogram: dict[str, Any] | None
+    target_correlation: float
+    achieved_correlation: float
+    achieved_correlation_se: float
+
+
+@dataclass
+class SimulateDetail:
+    methods: dict[str, Performance]
+    refit: Refits | None = None
+    noise: CorrelatedNoise | None = None
+
+    def summary(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+
+def requirements(options: SimulateOptions) -> Requirements:
+    return Requirements(
+        area_column=True,
+        centroids=options.method == "spatial" or options.noise == "correlated",
+        all_years=options.fixed_dispersion is None,
+    )
+
+
+def run(study: Study, options: SimulateOptions) -> Outcome:
+    centroids = None
+    if requirements(options).centroids or study.areas.lonlat is not None:
+        other_fix = "" if options.noise == "correlated" else ", or use `--method overlap`"
+        centroids = centroids_of(study, options, other_fix)
+    strata = prepare_strata(study, options, centroids, "simulate", checks_noise=False)
+    return Outcome([_simulate(study, centroids, one, k, options) for k, one in enumerate(strata)])
+
+
+def _simulate(
+    study: Study,
+    centroids: Centroids | None,
+    inputs: StratumInputs,
+    number: int,
+    options: SimulateOptions,
+) -> StratumResult[SimulateDetail]:
+    counts = inputs.counts
+    parents = pool(counts, study.areas)
+    noise_fit = correlation = neighbour = None
+    if options.noise == "correlated" and centroids is not None:
+        noise_fit = _noise_model(study, centroids, inputs, options)
+        assert noise_fit.variogram is not None
+        correlation = centroids.correlation_matrix(noise_fit.variogram)
+        neighbour = (correlation - np.eye(len(correlation))).round(9).argmax(axis=1)
+    model = SimulationModel.fitted(
+        parents, counts.cases, counts.usable, options.true_ratio, correlation
+    )
+    design = SimulationDesign(
+        model,
+        counts.usable,
+        ("independent", "overlap", "spatial") if centroids else ("independent", "overlap"),
+        options.interval,
+        options.level,
+        inputs.dispersion,
+        centroids,
+        inputs.variogram,
+        settings_of(options) if options.refit else None,
+        options.variogram_of == "residuals",
+        neighbour,
+    )
+    batches = [
+        (size, np.random.SeedSequence(options.seed, spawn_key=(number, k)))
+        for k, size in enumerate(design.batch_sizes(options.replicates))
+    ]
+    totals = run_all(
+        partial(_run, design),
+        batches,
+        jobs=options.jobs,
+        scheduler=options.scheduler,
+        label="batches",
+    )
+    sums = np.sum([one.by_area for one in totals], axis=0)
+    stratum = _tabulate(study, inputs, design, sums, options)
+    if inputs.fit is not None:
+        stratum.spatial = SpatialTerm(inputs.fit, options.variogram_of)
+        if options.refit:
+            _describe_refits(stratum, totals, options.replicates)
+        else:
+            stratum.warnings += fit_warnings(inputs.fit, options.tolerance)
+    if noise_fit is not None and correlation is not None and neighbour is not None:
+        wanted = correlation[np.arange(len(neighbour)), neighbour]
+        target = float(pair_weights(model, neighbour).sum(axis=1) @ wanted)
+        _describe_noise(stratum, noise_fit, target, np.concatenate([t.correlation for t in totals]))
+    return stratum
+
+
+def _run(design: SimulationDesign, batch: tuple[int, np.random.SeedSequence]) -> BatchTotals:
+    return run_batch(design, *batch)
+
+
+def _noise_model(
+    study: Study, centroids: Centroids, inputs: StratumInputs, options: SimulateOptions
+) -> VariogramFit:
+    """The given variogram, or else the paper's: the one fitted to the real ratios."""
+    if len(study.areas.ids) > _MOST_CORRELATED_AREAS:
+        raise InputError(
+            f"`--noise correlated` takes up to {_MOST_CORRELATED_AREAS:,} areas, and "
+            f"{study.source} has {len(study.areas.ids):,}. Simulate a part of the map, with "
+            "--where."
+        )
+    fit = inputs.fit
+    assert fit is not None
+    if options.variogram_of == "residuals" and not options.has_fixed_variogram:
+        ratios = map_values(study.areas, inputs, "ratios")
+        fit = fit_variograms(centroids, [ratios], settings_of(options))[0]
+    if fit.variogram is None:
+        raise InputError(
+            f"{study.source}: `--noise correlated` has no variogram to draw from: {fit.reason}. "
+            "Give one with --nugget, --partial-sill and --range-km."
+        )
+    return fit
+
+
+def _tabulate(
+    study: Study,
+    inputs: StratumInputs,
+    design: SimulationDesign,
+    sums: Floats,
+    options: SimulateOptions,
+) -> StratumResult:
+    areas, counts, total = study.areas, inputs.counts, options.replicates
+    cases = counts.cases.sum(axis=1)
+    hidden = areas_to_hide(cases, counts.present, areas.parent_of, options.hide_below)
+    truth = np.where(hidden, np.nan, design.world.truth)
+    covered, rejected, higher, finite, length, squares = np.moveaxis(sums, 1, 0) + 0 * truth
+    mean = divide(length, finite)
+    figures = {
+        "coverage": covered / total,
+        "coverage_se": np.sqrt(covered * (total - covered) / total**3),
+        "length": mean,
+        "length_se": np.sqrt(divide(np.maximum(squares - length * mean, 0), finite * (finite - 1))),
+        "power": rejected / total,
+        "power_se": np.sqrt(rejected * (total - rejected) / total**3),
+        "higher": higher / total,
+    }
+    notes = add_notes(
+        counts.notes,
+        [
+            (hidden, "hidden, since its true ratio would give a count away"),
+            (
+                counts.usable & np.isnan(design.world.truth),
+                "its place in its parent allows it no such ratio",
+            ),
+            (
+                (finite < total).any(axis=0),
+                "some replicates gave no finite interval: the length leaves them out, and an "
+                "undefined interval counts as a miss",
+            ),
+        ],
+    )
+    shown = np.flatnonzero(counts.present & areas.shown)
+    rows = np.repeat(shown, len(design.methods))
+    table = pd.DataFrame(
+        {
+            **{name: values[rows] for name, values in identity_columns(areas).items()},
+            "method": np.tile(np.array(design.methods, dtype=object), len(shown)),
+            **{name: values.T[shown].ravel() for name, values in figures.items()},
+            "true_ratio": truth[rows],
+            "note": notes[rows],
+        }
+    )
+    stratum: StratumResult = StratumResult(inputs.key, table, rows, hidden[rows])
+    stratum.dispersion = inputs.dispersion
+    stratum.detail = SimulateDetail(
+        {
+            method: Performance(
+                one["coverage"].mean(),
+                one["coverage"].min(),
+                one["length"].mean(),
+                one["power"].mean(),
+            )
+            for method, one in table.groupby("method", sort=False)
+        }
+    )
+    return stratum
+
+
+def _describe_refits(stratum: StratumResult, totals: list[BatchTotals], replicates: int) -> None:
+    unfitted = sum(one.unfitted for one in totals)
+    stratum.detail.refit = Refits(sum(one.strength for one in totals) / replicates, unfitted)
+    if unfitted:
+        stratum.warnings.append(
+            f"{unfitted:,} of the {replicates:,} replicates had no variogram to fit, and there the "
+            "spatial method fell back to overlap."
+        )
+
+
+def _describe_noise(
+    stratum: StratumResult, fit: VariogramFit, target: float, achieved: Floats
+) -> None:
+    mean, error = float(achieved.mean()), float(achieved.std(ddof=1) / np.sqrt(len(achieved)))
+    variogram = SpatialTerm(fit, "ratios").variogram_summary()
+    stratum.detail.noise = CorrelatedNoise(variogram, target, mean, error)
+    if mean + 3 * error < 0.9 * target:
+        stratum.warnings.append(
+            f"The simulated counts correlate at {mean:.2f} where the model asks for {target:.2f}: "
+            "counts this small cannot correlate as strongly as the normal scores behind them."
+        )

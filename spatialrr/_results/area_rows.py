@@ -1,0 +1,71 @@
+"""A stratum with a row for each area: which areas are reported, and which are hidden."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._arrays import Floats
+from spatialrr._results.small_counts import areas_to_hide, blanked, parents_to_hide
+from spatialrr._results.stratum import ParentTotals, StratumResult
+from spatialrr._study import Areas, Counts
+
+# These say nothing of an area's own count.
+_NEVER_HIDDEN = ("parent", "area", "population", "suppressed")
+
+
+def identity_columns(areas: Areas) -> dict[str, Any]:
+    if not areas.has_parents:
+        return {"area": areas.ids}
+    return {
+        "parent": np.array(areas.parent_names, dtype=object)[areas.parent_of],
+        "area": areas.ids,
+    }
+
+
+def area_rows(
+    key: dict[str, str],
+    areas: Areas,
+    counts: Counts,
+    columns: dict[str, Any],
+    *,
+    hide_below: int | None = None,
+    parents: list[ParentTotals] | None = None,
+    parent_columns: Collection[str] = (),
+) -> StratumResult:
+    """`columns` hold one value an area, and come after its id, cases and population.
+
+    `parent_columns` names those that tell of the parent's count and not of the area's.
+    """
+    columns = identity_columns(areas) | _count_columns(counts) | columns
+    hidden = areas_to_hide(columns["cases"], counts.present, areas.parent_of, hide_below)
+    hidden_parents = parents_to_hide(columns["cases"], hidden, areas.parent_of, hide_below)
+    rows = np.flatnonzero(counts.present & areas.shown)
+    shown = {}
+    for name, values in columns.items():
+        if hidden.any() and name not in _NEVER_HIDDEN:
+            where = hidden_parents[areas.parent_of] if name in parent_columns else hidden
+            values = blanked(name, values, where, hide_below)
+        shown[name] = values[rows]
+    for name in ("cases", "population"):
+        if np.all(shown[name] == np.rint(shown[name])):
+            shown[name] = shown[name].astype(np.int64)
+    stratum: StratumResult = StratumResult(key, pd.DataFrame(shown), rows, hidden[rows])
+    if parents is not None:
+        stratum.parents = [
+            replace(parents[p], rate=np.nan, cases=np.nan) if hidden_parents[p] else parents[p]
+            for p in np.unique(areas.parent_of[rows])
+        ]
+    return stratum
+
+
+def _count_columns(counts: Counts) -> dict[str, Floats]:
+    """Totals over the ages. Where nothing is known they are missing, not 0."""
+    cases, population = counts.cases.sum(axis=1), counts.population.sum(axis=1)
+    unknown = ~counts.usable & (population == 0)
+    return {
+        "cases": np.where(unknown & (cases == 0), np.nan, cases),
+        "population": np.where(unknown, np.nan, population),
+    }

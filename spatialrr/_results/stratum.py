@@ -1,0 +1,139 @@
+"""The result of one stratum: one value of --by and --periods, or the whole study."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._arrays import Bools, Floats, Ints, Texts
+from spatialrr._results.spatial_term import NO_SPATIAL_TERM, SpatialTerm
+from spatialrr._stats.variogram import Variogram
+
+
+@dataclass(frozen=True)
+class ParentTotals:
+    """NaN stands for a figure that is unknown or withheld."""
+
+    name: str | None  # None where all the areas share one parent
+    rate: float
+    cases: float
+    population: float
+
+
+class Detail(Protocol):
+    """What only one analysis has."""
+
+    def summary(self) -> dict[str, Any]: ...
+
+
+DetailT = TypeVar("DetailT", bound=Detail)
+
+
+@dataclass
+class StratumResult(Generic[DetailT]):
+    key: dict[str, str]  # from each --by column to its value
+    table: pd.DataFrame  # the analysis's own columns alone
+    rows: Ints | None = None  # each row's index among the areas; None where rows are not areas
+    hidden: Bools | None = None  # the rows that --hide-below blanked
+    warnings: list[str] = field(default_factory=list)
+    parents: list[ParentTotals] = field(default_factory=list)  # of the reported areas
+    sides: tuple[str, str] | None = None  # the labels of what a comparison compares
+    method: str | None = None  # what a ratio's variance allows for
+    spatial: SpatialTerm | None = None
+    dispersion: float | None = None  # the factor on every variance
+    absent_areas: Ints | None = None  # get an empty row, where the analysis gives such rows
+    lists_shapes_without_counts: bool = False  # those get empty rows in this stratum too
+    detail: DetailT = field(init=False, repr=False)  # set by the analyses that have one
+
+    @property
+    def label(self) -> str:
+        return key_label(self.key)
+
+    @property
+    def variogram(self) -> Variogram | None:
+        return None if self.spatial is None else self.spatial.variogram
+
+    @property
+    def has_spatial_term(self) -> bool:
+        return self.method == "spatial" and bool(self.variogram and self.variogram.strength > 0)
+
+    @property
+    def has_two_intervals(self) -> bool:
+        """The interval differs from the overlap-only one."""
+        return self.has_spatial_term or self.method == "independent"
+
+    def numbers(self, column: str) -> Floats:
+        """A column as floats; all missing where the table lacks it."""
+        if column not in self.table:
+            return np.full(len(self.table), np.nan)
+        return self.table[column].to_numpy(dtype=float, na_value=np.nan)
+
+    def with_limits(self, column: str) -> tuple[Floats, Floats, Floats]:
+        return self.numbers(column), self.numbers(f"{column}_lo"), self.numbers(f"{column}_hi")
+
+    def flags(self, column: str, otherwise: bool = False) -> Bools:
+        if column not in self.table:
+            return np.full(len(self.table), otherwise)
+        return self.table[column].to_numpy(dtype=bool, na_value=False)
+
+    @property
+    def reliable(self) -> Bools:
+        return self.flags("reliable", otherwise=True)
+
+    @property
+    def verdicts(self) -> Texts:
+        """`higher`, `lower`, `unclear` or empty."""
+        if "verdict" not in self.table:
+            return np.full(len(self.table), "", dtype=object)
+        return self.table["verdict"].to_numpy(dtype=object, na_value="")
+
+    @property
+    def is_clear(self) -> Bools:
+        verdicts = self.verdicts
+        return (verdicts == "higher") | (verdicts == "lower")
+
+    def verdict_counts(self) -> dict[str, int]:
+        """How many areas have each verdict; empty where the rows are not areas with verdicts."""
+        if self.rows is None or "verdict" not in self.table:
+            return {}
+        verdicts = self.verdicts
+        found = {word: int((verdicts == word).sum()) for word in ("higher", "lower", "unclear")}
+        if "fragile" in self.table:
+            found["fragile"] = int(self.flags("fragile").sum())
+        return found
+
+    def summary(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"key": self.key, "variogram": None}
+        if self.sides:
+            found["a"], found["b"] = self.sides
+        if self.method:
+            found["method"] = self.method
+        if self.method or self.spatial:
+            found |= (self.spatial or NO_SPATIAL_TERM).summary()
+        if self.dispersion is not None:
+            found["dispersion"] = self.dispersion
+        if counts := self.verdict_counts():
+            found |= {"areas": len(self.table), **counts}
+        if self.rows is not None and not self.sides:
+            found["parents"] = [asdict(parent) for parent in self.parents]
+        return found | (self.detail.summary() if hasattr(self, "detail") else {})
+
+
+def key_label(key: dict[str, str]) -> str:
+    return ", ".join(f"{column}={value}" for column, value in key.items())
+
+
+def add_notes(notes: Texts, clauses: Iterable[tuple[Bools, str]]) -> Texts:
+    """The notes, with each clause added for the rows that it marks."""
+    notes = notes.copy()
+    for where, text in clauses:
+        notes[where] = np.where(notes[where] == "", text, notes[where] + f"; {text}")
+    return notes
+
+
+def verdict_words(side: Ints, defined: Bools) -> Texts:
+    """The word for each side of the null (−1, 0 or 1), and None where there is no interval."""
+    words = np.array(["lower", "unclear", "higher", None], dtype=object)
+    return words[np.where(defined, side + 1, 3)]

@@ -1,0 +1,49 @@
+"""The summary: a run's settings, inputs, warnings and findings, as JSON holds them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from spatialrr._messages import with_flags
+from spatialrr._results.data import ResultData
+from spatialrr._version import __version__
+from spatialrr._views.colours import value_classes
+from spatialrr._views.text.narrative import narrative_of
+
+
+def summary_of(data: ResultData) -> dict[str, Any]:
+    narrative, inputs = narrative_of(data), data.description.as_json()
+    if data.publishing.hide_below:
+        # With one stratum hidden, the table's total less the others' would give its count away.
+        inputs = inputs | {"cases_shown": None}
+    summary: dict[str, Any] = {
+        "version": __version__,
+        "command": data.analysis.name,
+        "settings": data.settings,
+        "input": inputs,
+        "remarks": [with_flags(text) for text in data.remarks],
+        "warnings": [with_flags(text) for text in data.warnings],
+        "strata": [one.summary() | {"findings": narrative.statements(one)} for one in data.strata],
+    }
+    if data.analysis.measure and data.has_area_rows:
+        classes = value_classes(data)
+        summary["map"] = {
+            "column": data.measure.column,
+            "breaks": classes.breaks,
+            "labels": classes.labels,
+            "colours": classes.colours,
+        }
+    return _plain(summary)
+
+
+def _plain(value: Any) -> Any:
+    """The value in JSON's own types; NaN and infinity become null."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(one) for key, one in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(one) for one in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

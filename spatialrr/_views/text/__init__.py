@@ -1,0 +1,1 @@
+"""A result in words: its findings and its methods, for every view."""

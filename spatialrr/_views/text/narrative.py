@@ -1,0 +1,268 @@
+"""What an analysis says about its result, for a reader who will not look at the table."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from spatialrr._arrays import Bools, Floats
+from spatialrr._phrases import counted
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
+from spatialrr._views.columns import decimals, rounded
+from spatialrr._views.text import spatial
+from spatialrr._views.text.methods import Methods
+from spatialrr._views.text.wording import (
+    level_text,
+    measure_label,
+    parent_name,
+    rate_name,
+    shortened,
+    significant,
+    with_unit,
+)
+
+_MOST_NAMED = 5
+RELATIONS = {
+    "higher": "clearly higher than",
+    "lower": "clearly lower than",
+    "unclear": "not clearly different from",
+}
+
+
+@dataclass
+class Findings:
+    """The opening of a report."""
+
+    lead: str
+    tiles: list[tuple[str, int, str]] = field(default_factory=list)  # style, count, label
+    points: list[tuple[str, str]] = field(default_factory=list)  # a bold opening, and the rest
+    warning: str = ""
+
+    def add(self, opening: str, text: str) -> None:
+        self.points.append((opening, text))
+
+
+class Narrative:
+    """An analysis overrides what it needs of the first group of methods, and uses the others."""
+
+    too_few_cases = "fewer than {} cases"
+
+    def __init__(self, data: ResultData) -> None:
+        self.data, self.options = data, data.options
+        self.level, self.rate = level_text(data), rate_name(data)
+
+    def title(self) -> str:
+        """What the measure is, as the title of a figure."""
+        return f"{measure_label(self.data)} of each area" if self.data.analysis.measure else ""
+
+    def verdict_note(self) -> str:
+        """What a verdict compares, for a figure's footnote, where that is not the measure."""
+        return ""
+
+    def statements(self, stratum: StratumResult) -> list[str]:
+        """The analysis's own lines under the terminal's table, and in the summary."""
+        return []
+
+    def main_findings(self, stratum: StratumResult) -> Findings:
+        return self.from_terminal_lines(
+            stratum, f"The table has {counted(len(stratum.table), 'row')}."
+        )
+
+    def describe_methods(self, stratum: StratumResult, methods: Methods) -> None:
+        """Add the analysis's own sentences to the methods paragraph."""
+
+    def report_figure(self) -> str | None:
+        """The figure under the findings. One row has no map or plot of areas, so it gets one."""
+        single = len(self.data.strata) == len(self.data.strata[0].table) == 1
+        return "intervals" if single and self.data.analysis.measure else None
+
+    # What the views call.
+
+    def terminal_lines(self, stratum: StratumResult) -> list[str]:
+        lines = []
+        if len(stratum.parents) > 1:
+            lines.append(f"Parents: {len(stratum.parents):,}")
+        elif stratum.parents and (rate := significant(stratum.parents[0].rate)):
+            lines.append(f"Parent rate: {rate} per {self.data.publishing.scale:,.10g}")
+        lines += spatial.terminal_lines(stratum)
+        if stratum.dispersion and self.data.settings.get("dispersion") != 1:
+            lines.append(f"Dispersion: variances are multiplied by {stratum.dispersion:.2f}")
+        if any((counts := stratum.verdict_counts()).values()):
+            each = ", ".join(f"{count:,} {word}" for word, count in counts.items())
+            lines.append(f"Of {counted(len(stratum.table), 'area')}: {each}")
+        return lines + self.statements(stratum)
+
+    def findings(self, stratum: StratumResult) -> Findings:
+        if not len(stratum.table):
+            return Findings("There is nothing to report here.")
+        found = self.main_findings(stratum)
+        if self.data.analysis.measure:
+            found.points += self._cautions(stratum)
+        found.warning = spatial.interval_warning(stratum)
+        return found
+
+    def methods(self, stratum: StratumResult) -> Methods:
+        methods = Methods(self.data, stratum)
+        methods.begin()
+        self.describe_methods(stratum, methods)
+        methods.end()
+        return methods
+
+    # Sentences that several analyses need.
+
+    def from_terminal_lines(self, stratum: StratumResult, lead: str) -> Findings:
+        lines = self.terminal_lines(stratum)
+        return Findings(lead, points=[("", f"{t[0].upper()}{t[1:].rstrip('.')}.") for t in lines])
+
+    def of_one_ratio(self, stratum: StratumResult, what: str, first: str, second: str) -> Findings:
+        estimate, relation = self.estimate(stratum, 0), RELATIONS.get(stratum.verdicts[0])
+        if not estimate:
+            return self.of_no_result(stratum)
+        if not relation:
+            return Findings(f"The ratio of {first} to {second} is {estimate}, with no interval.")
+        return Findings(
+            f"The {what} of {first} is {relation} that of {second}: the ratio is {estimate}."
+        )
+
+    def of_no_result(self, stratum: StratumResult) -> Findings:
+        return Findings(f"There is no result: {stratum.table['note'].iloc[0]}.")
+
+    def of_verdicts(self, stratum: StratumResult, what: str, other: str) -> Findings:
+        """How many areas are higher and lower than `other`, and which."""
+        verdict, value = stratum.verdicts, stratum.numbers(self.data.measure.column)
+        higher, lower, unclear, none = (int((verdict == one).sum()) for one in (*RELATIONS, ""))
+        if none == len(verdict):
+            return Findings("No area can be given a verdict: the notes in the table say why.")
+        total = counted(len(verdict) - none, "area") + (" with a verdict" if none else "")
+        if higher + lower:
+            up, down = (f"{count:,}" if count else "none" for count in (higher, lower))
+            lead = (
+                f"The {what} is clearly higher than that of {other} in {up} of {total}, and "
+                f"clearly lower in {down}."
+            )
+            if unclear:
+                lead += f" For the other {unclear:,}, the data cannot tell."
+        else:
+            lead = (
+                f"In none of {total} is the {what} clearly different from that of {other}. That "
+                "does not show that they are the same: the intervals say what could be missed."
+            )
+        found = Findings(lead)
+        for word, sign, count in (("higher", 1, higher), ("lower", -1, lower)):
+            found.tiles.append((word, count, f"clearly {word}"))
+            if count:
+                named = self.with_estimates(stratum, verdict == word, sign * value)
+                found.add(f"Clearly {word}", f"{named}.")
+        found.tiles.append(("unclear", unclear, "unclear"))
+        if none:
+            found.tiles.append(("none", none, "without a verdict"))
+        return found
+
+    def span_of_rates(self, rates: Floats) -> str:
+        places = decimals(self.data, "rate")
+        least, most = (rounded(one, places) for one in (np.nanmin(rates), np.nanmax(rates)))
+        return with_unit(f"from {least} to {most}", self.data)
+
+    def parent_rate(self, stratum: StratumResult) -> list[tuple[str, str]]:
+        """The point that gives the parents' rates, unless they are all withheld."""
+        rates = np.array([parent.rate for parent in stratum.parents])
+        if np.isnan(rates).all():
+            return []
+        if len(rates) > 1:
+            opening = f"The {len(rates):,} parent regions"
+            return [(opening, f"their {self.rate}s run {self.span_of_rates(rates)}.")]
+        parent = stratum.parents[0]
+        text = with_unit(rounded(parent.rate, decimals(self.data, "rate")), self.data)
+        if not np.isnan(parent.cases):
+            about = "about " if (stratum.numbers("suppressed") > 0).any() else ""
+            text += f", from {about}{parent.cases:,.0f} cases"
+        opening = (
+            f"The parent region, {parent.name}"
+            if parent.name
+            else parent_name(self.data).capitalize()
+        )
+        return [(opening, f"its {self.rate} is {text}.")]
+
+    def names(self, stratum: StratumResult, which: Bools, order: Floats | None = None) -> str:
+        """The first few of these rows, from the greatest `order` down."""
+        rows, labels = np.flatnonzero(which), self.data.row_labels(stratum)
+        if order is not None:
+            rows = rows[np.argsort(-order[rows], kind="stable")]
+        return _first_few(
+            [shortened(labels[row], 60) for row in rows[: _MOST_NAMED + 1]], len(rows), ", "
+        )
+
+    def with_estimates(self, stratum: StratumResult, which: Bools, order: Floats) -> str:
+        """As `names`, each with its estimate, and with the reliable ones ahead."""
+        rows, labels, reliable = (
+            np.flatnonzero(which),
+            self.data.row_labels(stratum),
+            stratum.reliable,
+        )
+        rows = rows[np.lexsort((-order[rows], ~reliable[rows]))]
+        texts = [
+            f"{shortened(labels[row], 60)} {self.estimate(stratum, row, brief=place > 0)}"
+            + ("" if reliable[row] else ", unreliable")
+            for place, row in enumerate(rows[: _MOST_NAMED + 1])
+        ]
+        return _first_few(texts, len(rows), "; ")
+
+    def estimate(
+        self, stratum: StratumResult, row: int, unit: str = "", brief: bool = False
+    ) -> str:
+        """One row's measure with its interval, which is named unless `brief`."""
+        figures = list(stratum.with_limits(self.data.measure.column))
+        name = f"{self.level} interval "
+        if spatial.is_doubtful(stratum):
+            figures[1:] = stratum.with_limits("nonsp")[1:]
+            name = f"overlap-only {name}"
+        value, lo, hi = (rounded(one[row], self._decimals) for one in figures)
+        if not (lo and hi):
+            return value and value + unit
+        return f"{value or 'undefined'}{unit} ({'' if brief else name}{lo} to {hi})"
+
+    @cached_property
+    def _decimals(self) -> int:
+        return decimals(self.data, self.data.measure.column)
+
+    def _cautions(self, stratum: StratumResult) -> list[tuple[str, str]]:
+        """What a reader must know before quoting a row."""
+        publishing, fill = self.data.publishing, self.data.options.fill_suppressed
+        known = ~np.isnan(stratum.numbers(self.data.measure.column))
+        hidden = np.zeros(len(known), bool) if stratum.hidden is None else stratum.hidden
+        few = self.too_few_cases.format(publishing.min_cases)
+        filled = "was put midway between its bounds, and the intervals span both"
+        if fill is not None:
+            filled = f"was taken to be {fill:g}"
+        cautions = {
+            "unreliable": (
+                known & ~stratum.reliable,
+                f"a rate from {few} is too unsteady to quote alone.",
+            ),
+            "hidden": (
+                hidden,
+                f"a count below {publishing.hide_below} is withheld, with what would reveal it.",
+            ),
+            "partly suppressed": (
+                known & (stratum.numbers("suppressed") > 0),
+                f"each suppressed count {filled}.",
+            ),
+            "without a value": (~known & ~hidden, "the notes in the table say why."),
+        }
+        points = []
+        for word, (where, text) in cautions.items():
+            if where.any():
+                areas = counted(int(where.sum()), "area is", "areas are")
+                points.append((f"{'The result is' if len(known) == 1 else areas} {word}", text))
+        return points
+
+
+def narrative_of(data: ResultData) -> Narrative:
+    return (data.analysis.narrative or Narrative)(data)
+
+
+def _first_few(texts: list[str], total: int, separator: str) -> str:
+    if total > _MOST_NAMED + 1:
+        texts = [*texts[:_MOST_NAMED], f"and {total - _MOST_NAMED:,} more"]
+    return separator.join(texts)

@@ -1,0 +1,74 @@
+"""The words and figures that every view uses for a result."""
+
+import math
+import re
+from typing import Any
+
+import pandas as pd
+
+from spatialrr._results.data import ResultData
+from spatialrr._results.stratum import StratumResult
+
+
+def rate_name(data: ResultData) -> str:
+    if data.options.expected:
+        return "observed-to-expected ratio"
+    if data.options.crude:
+        return "adjusted rate" if data.options.adjust_for else "crude rate"
+    return "age-adjusted rate"
+
+
+def with_unit(text: str, data: ResultData) -> str:
+    """The text, followed by "per 100,000" or whatever the rates' unit is."""
+    per = data.publishing.scale
+    if per == 1:
+        return text if data.options.expected else f"{text} per person"
+    return f"{text} per {per:,.10g}"
+
+
+def measure_label(data: ResultData) -> str:
+    measure = data.measure
+    return with_unit(measure.label, data) if measure.scale == "rate" else measure.label
+
+
+def parent_name(data: ResultData) -> str:
+    if data.areas.has_parents:
+        return "its parent region"
+    return "the reference population" if data.options.reference else "the whole region"
+
+
+def blank_label(data: ResultData) -> str:
+    """In a map's legend, for the areas without a value."""
+    return "Hidden or none" if data.publishing.hide_below else "No result"
+
+
+def level_text(data: ResultData) -> str:
+    return f"{100 * data.level:.6g}%"
+
+
+def stratum_label(stratum: StratumResult) -> str:
+    return ", ".join(f"{column}: {value}" for column, value in stratum.key.items())
+
+
+def significant(value: Any, digits: int = 4) -> str:
+    """A figure with about this many significant digits, and no exponent unless it is tiny."""
+    if value is None or pd.isna(value):
+        return ""
+    if value == 0 or not math.isfinite(value) or abs(value) < 1e-4:
+        return f"{value:.2g}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def printable(text: Any) -> str:
+    """A user's text without the control characters that would steer a terminal or break an SVG."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", str(text))
+
+
+def shortened(text: Any, most: int) -> str:
+    """One line of at most this many characters. A closing id in brackets is kept."""
+    text = printable(text)
+    if len(text) <= most:
+        return text
+    closing = re.search(r" \([^()]{1,11}\)$", text)
+    end = closing.group() if closing and most > 20 else ""
+    return text[: most - 1 - len(end)].rstrip() + "…" + end
