@@ -1,7 +1,5 @@
 """Tasks on a Dask cluster that is already running."""
 
-from __future__ import annotations
-
 import pickle
 import threading
 import time
@@ -13,12 +11,12 @@ from functools import partial
 from importlib import metadata
 from typing import Any
 
-from spatialrr._compute.local import Finished, alone
+from spatialrr._compute.local import Finished, on_one_core
 from spatialrr._errors import InputError
 from spatialrr._version import __version__
 
 CONNECT_S = 3.0
-# A nanny needs a moment to bring back a worker that died.
+# Dask needs a moment to bring back a worker that died.
 WITHOUT_WORKERS_S = 30.0
 _POLL_S = 0.05
 
@@ -110,7 +108,9 @@ def _submit(client: Any, function: Callable[[Any], Any], tasks: Sequence[Any]) -
     run = f"spatialrr-{uuid.uuid4().hex}"
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        shared = client.submit(pickle.loads, cloudpickle.dumps(partial(alone, function)), key=run)
+        shared = client.submit(
+            pickle.loads, cloudpickle.dumps(partial(on_one_core, function)), key=run
+        )
         futures = client.map(
             lambda task, shared: shared(pickle.loads(task)),
             [cloudpickle.dumps(task) for task in tasks],
@@ -121,7 +121,7 @@ def _submit(client: Any, function: Callable[[Any], Any], tasks: Sequence[Any]) -
 
 
 def _gather(client: Any, pending: dict[int, Any], address: str) -> Generator[Finished, None, None]:
-    looked = time.monotonic()
+    last_check = time.monotonic()
     while pending:
         ready = {k: pending.pop(k) for k in list(pending) if pending[k].done()}
         yield dict(zip(ready, client.gather(list(ready.values())), strict=True)) if ready else {}
@@ -129,6 +129,6 @@ def _gather(client: Any, pending: dict[int, Any], address: str) -> Generator[Fin
             time.sleep(_POLL_S)
             if client.status != "running":
                 raise _lost(address)
-            if time.monotonic() - looked > 1:
+            if time.monotonic() - last_check > 1:
                 _wait_for_workers(client, address, WITHOUT_WORKERS_S)
-                looked = time.monotonic()
+                last_check = time.monotonic()

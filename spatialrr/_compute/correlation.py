@@ -1,7 +1,5 @@
 """The shapes that correlation may take with distance."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One function over many tasks: on this machine's cores, or on a Dask cluster."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -10,7 +8,7 @@ from typing import TypeVar
 from spatialrr._compute.cluster import on_cluster
 from spatialrr._compute.local import on_cores
 from spatialrr._compute.progress import progress
-from spatialrr._compute.threads import allowed, cores
+from spatialrr._compute.threads import cores, thread_limit
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -31,7 +29,7 @@ def run_all(
     share of the cores, and show no progress of their own unless it is the only task.
     """
     if scheduler is None and len(tasks) <= 1:
-        with allowed(cores(jobs), threading.Event()):
+        with thread_limit(cores(jobs), threading.Event()):
             return [function(task) for task in tasks]
     if scheduler is None:
         batches = on_cores(function, tasks, jobs)

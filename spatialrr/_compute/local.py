@@ -4,8 +4,6 @@ Threads cost nothing to start and share memory, so every run begins on them. Pro
 second or two to start, and get only a long run in which the threads are waiting for each other.
 """
 
-from __future__ import annotations
-
 import contextvars
 import os
 import queue
@@ -16,7 +14,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from spatialrr._compute.threads import allowed, cores, one_blas_thread
+from spatialrr._compute.threads import cores, one_blas_thread, thread_limit
 from spatialrr._errors import InputError
 
 # Results by the task's number. An empty one is a sign of life, for the progress bar.
@@ -53,7 +51,7 @@ def _on_threads(
 
     def work() -> None:
         try:
-            with allowed(share, stop):
+            with thread_limit(share, stop):
                 while not (stop.is_set() or hand_over.is_set()) and (k := _next(waiting)) >= 0:
                     outcomes.put({k: function(tasks[k])})
         except BaseException as error:
@@ -99,14 +97,14 @@ def _next(waiting: deque[int]) -> int:
         return -1
 
 
-def alone(function: Callable[[Any], Any], task: Any) -> Any:
+def on_one_core(function: Callable[[Any], Any], task: Any) -> Any:
     """Runs a task in a worker that has one core to itself."""
-    with allowed(1, threading.Event()), one_blas_thread:
+    with thread_limit(1, threading.Event()), one_blas_thread:
         return function(task)
 
 
 def _numbered(function: Callable[[Any], Any], k: int, task: Any) -> Finished:
-    return {k: alone(function, task)}
+    return {k: on_one_core(function, task)}
 
 
 def _serve(parent: int) -> None:

@@ -1,7 +1,5 @@
 """A progress bar that appears only for slow work, and only on a terminal."""
 
-from __future__ import annotations
-
 import sys
 import threading
 import time

@@ -1,7 +1,5 @@
 """Slices of work on several threads, with their results in a fixed order."""
 
-from __future__ import annotations
-
 import os
 import threading
 from collections import deque
@@ -37,7 +35,7 @@ def cores(jobs: int | None) -> int:
 
 
 @contextmanager
-def allowed(threads: int, stop: threading.Event) -> Iterator[None]:
+def thread_limit(threads: int, stop: threading.Event) -> Iterator[None]:
     """Holds one of several tasks that run side by side to its share, and ends it on `stop`."""
     token = _allowance.set((threads, stop))
     try:

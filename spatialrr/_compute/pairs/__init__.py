@@ -1,7 +1,7 @@
 """Sums over all pairs of areas: the variogram's bins and the product K b.
 
-Places are n × 2 arrays of WGS84 longitude and latitude, in degrees. Where `groups` is given, only
-pairs within one group count.
+`lonlat` is n × 2: the areas' WGS84 longitudes and latitudes, in degrees. Where `groups` is given,
+only pairs within one group count. In shapes, S counts variograms, B bins and M the columns of b.
 """
 
 from spatialrr._compute.pairs.bins import Bins, bin_pairs

@@ -1,7 +1,5 @@
 """Which bin a pair falls in."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -4,36 +4,34 @@ A block is a row (i0, i1, j0, j1): the pairs between two spans of points that do
 those within one span that is given twice.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._compute.pairs.distance import RADIUS_KM
 
 
-def counting(lengths: Ints) -> tuple[Ints, Ints]:
-    """For runs of these lengths, each item's run and its place in the run."""
+def run_positions(lengths: Ints) -> tuple[Ints, Ints]:
+    """For runs of these lengths, each item's run and its position in the run."""
     run = np.repeat(np.arange(len(lengths)), lengths)
     return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
 
 
-def pieces(spans: Ints, side: int) -> tuple[Ints, Ints]:
+def cut_spans(spans: Ints, side: int) -> tuple[Ints, Ints]:
     """The spans cut to at most `side` points, and which span each piece is from."""
-    source, place = counting(-((spans[:, 0] - spans[:, 1]) // side))
-    start = spans[source, 0] + place * side
+    source, position = run_positions(-((spans[:, 0] - spans[:, 1]) // side))
+    start = spans[source, 0] + position * side
     return np.column_stack([start, np.minimum(start + side, spans[source, 1])]), source
 
 
 def pairs_within(labels: Ints) -> tuple[Ints, Ints]:
     """Every i ≤ j with the same label. The labels are sorted."""
-    i, step = counting(np.searchsorted(labels, labels, side="right") - np.arange(len(labels)))
+    i, step = run_positions(np.searchsorted(labels, labels, side="right") - np.arange(len(labels)))
     return i, i + step
 
 
 def within_groups(starts: Ints, side: int) -> Ints:
     """Blocks that hold each pair of each group once."""
-    spans, group = pieces(np.column_stack([starts[:-1], starts[1:]]), side)
+    spans, group = cut_spans(np.column_stack([starts[:-1], starts[1:]]), side)
     i, j = pairs_within(group)
     return np.column_stack([spans[i], spans[j]]).astype(np.int64)
 
@@ -42,7 +40,7 @@ def within_reach(points: Floats, starts: Ints, reach_km: float, columns: int) ->
     """As `within_groups`, less the blocks whose unit vectors all lie more than `reach_km` apart."""
     # The side keeps a block's work to milliseconds, and the list to about a million blocks.
     side = 64 * int(np.clip(np.sqrt(points.shape[1]) / 40, 2, max(24 / np.sqrt(columns), 4)))
-    spans, group = pieces(np.column_stack([starts[:-1], starts[1:]]), side)
+    spans, group = cut_spans(np.column_stack([starts[:-1], starts[1:]]), side)
     low, high = (edge.reduceat(points, spans[:, 0], axis=1) for edge in (np.minimum, np.maximum))
     i, j = pairs_within(group)
     squared_gap = np.zeros(len(i))
@@ -52,13 +50,13 @@ def within_reach(points: Floats, starts: Ints, reach_km: float, columns: int) ->
     return np.column_stack([spans[i[near]], spans[j[near]]]).astype(np.int64)
 
 
-def against(spans: Ints, others: Ints, side: int) -> tuple[Ints, Ints]:
+def blocks_between(spans: Ints, others: Ints, side: int) -> tuple[Ints, Ints]:
     """Blocks of each short span against the long one beside it, and which each block is from."""
-    cut, source = pieces(others, side)
+    cut, source = cut_spans(others, side)
     return np.column_stack([spans[source], cut]).astype(np.int64), source
 
 
-def areas(blocks: Ints) -> Floats:
+def count_pairs(blocks: Ints) -> Floats:
     """About how many pairs each block holds."""
     full = (blocks[:, 1] - blocks[:, 0]) * (blocks[:, 3] - blocks[:, 2])
     return full / (1 + (blocks[:, 0] == blocks[:, 2]))

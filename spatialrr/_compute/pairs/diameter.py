@@ -1,7 +1,5 @@
 """The greatest distance on a map, exactly, without visiting every pair."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints

@@ -1,13 +1,11 @@
-"""Distances between places, by the one formula that every path uses.
+"""Distances between points, by the one formula that every path uses.
 
-A distance is a great circle on a sphere, between places set at their rectifying latitudes. That
+A distance is a great circle on a sphere, between points set at their rectifying latitudes. That
 map keeps lengths along meridians and shrinks those along parallels by at most half the
 flattening, so with the radius midway it changes no length, short or long, by more than 0.084%.
 The true geodesic would not serve as well: an exponential of it can be indefinite, while an
 exponential of a great circle never is (Gneiting 2013, Bernoulli 19, table 1).
 """
-
-from __future__ import annotations
 
 import numpy as np
 
@@ -118,7 +116,7 @@ def correlation_at(lag_km: Floats, kernel: Kernel) -> Floats:
 
 
 def distances_km(a_lonlat: Floats, b_lonlat: Floats) -> Floats:
-    """Every distance from a place of `a` to a place of `b`.
+    """Every distance from a point of `a` to a point of `b`.
 
     >>> distances_km([[-75.16, 39.95]], [[-79.99, 40.44], [-75.16, 39.95]]).round()
     array([[415.,   0.]])
@@ -127,7 +125,7 @@ def distances_km(a_lonlat: Floats, b_lonlat: Floats) -> Floats:
 
 
 def pair_distances_km(a_lonlat: Floats, b_lonlat: Floats) -> Floats:
-    """The distance from each place of `a` to the place in the same row of `b`."""
+    """The distance from each point of `a` to the point in the same row of `b`."""
     return arcs_km(on_sphere(a_lonlat), on_sphere(b_lonlat))
 
 

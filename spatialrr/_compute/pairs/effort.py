@@ -1,6 +1,4 @@
-"""How hard to work on a sum over pairs, and with what."""
-
-from __future__ import annotations
+"""The accuracy, the threads and the progress bar of a sum over pairs."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager

@@ -5,15 +5,13 @@ stand in for the areas of each (Fong and Darve 2009, J. Comput. Phys. 228). The 
 appended to the areas as further points, and the exact tile kernel does all the sums.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._compute.correlation import Kernel, decay
-from spatialrr._compute.pairs.blocks import against, areas, in_slices, pairs_within
+from spatialrr._compute.pairs.blocks import blocks_between, count_pairs, in_slices, pairs_within
 from spatialrr._compute.pairs.compiled.boxes import transfer
 from spatialrr._compute.pairs.compiled.products import block_product, widened
 from spatialrr._compute.pairs.distance import (
@@ -64,7 +62,7 @@ def checked_product(
         means = np.add.reduceat(grouped, grouping.starts[:-1]) / grouping.sizes[:, None]
         for p in orders:
             blocks = boxes.blocks(kernel, p, _ORDERS[p])
-            if effort.path is None and areas(blocks).sum() > grouping.pairs / 2:
+            if effort.path is None and count_pairs(blocks).sum() > grouping.pairs / 2:
                 return None
             values[s, boxes.order], exact = boxes.product(
                 blocks, rows, b[s], kernel, p, effort, meter
@@ -99,7 +97,7 @@ class _Boxes:
         starts = self.grouping.starts
         group, first = np.unique(self.grouping.labels[rows], return_index=True)
         copies = first_copy + np.column_stack([first, np.r_[first[1:], len(rows)]])
-        return against(copies, np.column_stack([starts[group], starts[group + 1]]), 2048)[0]
+        return blocks_between(copies, np.column_stack([starts[group], starts[group + 1]]), 2048)[0]
 
     def _grid_starts(self, p: int) -> Ints:
         """The first row of each node's grid; -1 for a node with too few points to gain by one."""
@@ -119,16 +117,16 @@ class _Boxes:
         found = []
         a, b = pairs_within(tree.root_group)
         while len(a):
-            apart, spread_km = arcs_km(self.centre[:, a], self.centre[:, b]), radius[a] + radius[b]
-            gap = np.maximum(apart - spread_km, 0)
+            apart, radii_km = arcs_km(self.centre[:, a], self.centre[:, b]), radius[a] + radius[b]
+            gap = np.maximum(apart - radii_km, 0)
             keep = _lag_km(gap, kernel) * 0.99 <= horizon
-            a, b, apart, spread_km, gap = a[keep], b[keep], apart[keep], spread_km[keep], gap[keep]
+            a, b, apart, radii_km, gap = a[keep], b[keep], apart[keep], radii_km[keep], gap[keep]
             limit = np.full(len(a), widest)
             if not kernel.takes_chords:  # a great circle has a second cusp, at the antipode
-                gap = np.minimum(gap, np.pi * RADIUS_KM - apart - spread_km)
+                gap = np.minimum(gap, np.pi * RADIUS_KM - apart - radii_km)
             if kernel.model == "spherical":  # its second derivative jumps at the range
                 end = 3 * kernel.range_km
-                kinked = np.abs(_lag_km(apart, kernel) - end) < spread_km + 0.003 * end
+                kinked = np.abs(_lag_km(apart, kernel) - end) < radii_km + 0.003 * end
                 limit[kinked] = min(widest, end * 6 * np.sqrt(error))
             limit = np.where(a == b, -1, np.minimum(limit, gap / _SEPARATION))
             smooth_a, smooth_b = radius[a] <= limit, radius[b] <= limit
@@ -140,11 +138,11 @@ class _Boxes:
             ]
             found.append(np.hstack(sides))
 
-            own = tree.child[a[~done & (a == b)]]
+            left = tree.child[a[~done & (a == b)]]
             swap = open_b & (~open_a | (radius[b] > radius[a]))
             wider, other = (np.where(swap, v, w)[~done & (a != b)] for v, w in [(b, a), (a, b)])
-            a = np.r_[own, own, own + 1, tree.child[wider], tree.child[wider] + 1]
-            b = np.r_[own, own + 1, own + 1, other, other]
+            a = np.r_[left, left, left + 1, tree.child[wider], tree.child[wider] + 1]
+            b = np.r_[left, left + 1, left + 1, other, other]
         blocks = np.vstack(found)
         return blocks[np.argsort(blocks[:, 0], kind="stable")]
 
@@ -184,8 +182,8 @@ class _Boxes:
             sources[0, start : start + len(some), :m] = b.take(some, axis=0)
         for level in reversed(levels):
             pass_on(level, True, sources[0])
-        own = on_ellipsoid(self.lonlat[self.order]) if kernel.takes_chords else self.points
-        points = np.hstack([own, proxies, own[:, rows]])
+        centroids = on_ellipsoid(self.lonlat[self.order]) if kernel.takes_chords else self.points
+        points = np.hstack([centroids, proxies, centroids[:, rows]])
         blocks = np.vstack([blocks, self._whole_rows(rows, copies)])
         sums = block_product(points, sources, [kernel], blocks, effort.jobs, meter, 1)[0]
         del sources

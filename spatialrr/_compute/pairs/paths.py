@@ -1,7 +1,5 @@
 """Which path a sum takes: NumPy tiles, compiled tiles, or the near-linear one."""
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
 
@@ -18,7 +16,7 @@ _LOAD_S, _COMPILE_S = 0.4, 5.0
 _ALWAYS_S = 1.0
 # Smaller maps never change path with what ran before them, so they repeat to the last bit.
 _FEW_PAIRS = 500_000
-_forgone_s = 0.0
+_forgone_s = 0.0  # what the kernels would have saved in the sums so far
 
 
 def goes_near_linear(effort: Effort, pairs: float, areas: int) -> bool:

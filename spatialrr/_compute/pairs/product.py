@@ -1,6 +1,4 @@
-"""K b, where K holds the correlations between different areas and is never stored."""
-
-from __future__ import annotations
+"""K b, where K holds the correlations between different areas and is never stored (eq. M7)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -47,7 +45,7 @@ def correlate(
     """K b at a strength of 1 with a zero diagonal, for S kernels and `b` of S × n × M."""
     lonlat, b = np.asarray(lonlat, dtype=float), np.asarray(b, dtype=float)
     if b.ndim != 3 or b.shape[:2] != (len(kernels), len(lonlat)):
-        raise ValueError(f"b is {b.shape}, for {len(kernels)} kernels and {len(lonlat)} places")
+        raise ValueError(f"b is {b.shape}, for {len(kernels)} kernels and {len(lonlat)} areas")
     grouping = Grouping.of(groups, len(lonlat))
     if not (grouping.pairs and b.size):
         return Product(np.zeros_like(b), True, np.arange(0), b[:, :0], 0.0)

@@ -4,8 +4,6 @@ Sums are S × B × 3: the pairs, their distances in km, and their terms, which a
 differences, or with `roots` the square roots of the absolute differences.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +18,7 @@ _IN_CACHE = 60_000
 
 
 @dataclass(frozen=True)
-class Field:
+class PointValues:
     """`values` (n × S, NaN where absent) at unit vectors (3 × n), both sorted by group."""
 
     points: Floats
@@ -29,16 +27,18 @@ class Field:
     binning: Binning
     roots: bool
 
-    def reordered(self, order: Ints) -> Field:
+    def reordered(self, order: Ints) -> "PointValues":
         """`order` must keep each group in its span."""
         points, values = self.points.take(order, axis=1), self.values.take(order, axis=0)
-        return Field(points, values, self.grouping, self.binning, self.roots)
+        return PointValues(points, values, self.grouping, self.binning, self.roots)
 
-    def among(self, keep: Bools) -> Field:
+    def among(self, keep: Bools) -> "PointValues":
         grouping = Grouping.of(self.grouping.labels[keep], int(keep.sum()))
-        return Field(self.points[:, keep], self.values[keep], grouping, self.binning, self.roots)
+        return PointValues(
+            self.points[:, keep], self.values[keep], grouping, self.binning, self.roots
+        )
 
-    def in_fixed_order(self) -> Field:
+    def in_fixed_order(self) -> "PointValues":
         """The same rows whatever order they came in, for a seeded draw to repeat."""
         return self.reordered(np.lexsort([*self.values.T, *self.points, self.grouping.labels]))
 
@@ -71,25 +71,25 @@ def relative_error(errors: Floats, sums: Floats, roots: bool) -> float:
     return float((np.nan_to_num(ratios, nan=1.0) * weight).max())
 
 
-def sum_tiles(field: Field, jobs: int | None, meter: Meter) -> Floats:
+def sum_tiles(data: PointValues, jobs: int | None, meter: Meter) -> Floats:
     """Every pair, in NumPy."""
-    values, binning = field.values, field.binning
+    values, binning = data.values, data.binning
     whole = not np.isnan(values).any()
 
     def one_column(tile: Tile) -> Floats:
-        distance, index = binning.of_tile(field.points, tile)
+        distance, index = binning.of_tile(data.points, tile)
         step = (values[tile[0]] - values[tile[1], 0]).ravel()
         index = index.ravel()
         if not whole:
             index[np.isnan(step)] = binning.count
-        terms = np.sqrt(np.abs(step)) if field.roots else np.square(step, out=step)
+        terms = np.sqrt(np.abs(step)) if data.roots else np.square(step, out=step)
         sums = [np.bincount(index, w, binning.count + 1) for w in (None, distance.ravel(), terms)]
         return np.column_stack(sums)[None, :-1].astype(float)
 
     def many_columns(tile: Tile) -> Floats:
         sums = np.zeros((binning.count, 3, values.shape[1]))
         at_once = max(_IN_CACHE // values.shape[1], 1)
-        for k, i, j, distance in binning.by_bin(field.points, tile):
+        for k, i, j, distance in binning.by_bin(data.points, tile):
             for first in range(0, len(i), at_once):
                 part = slice(first, first + at_once)
                 step = values.take(i[part], axis=0)
@@ -100,16 +100,16 @@ def sum_tiles(field: Field, jobs: int | None, meter: Meter) -> Floats:
                     absent = np.isnan(step)
                     np.putmask(step, absent, 0)
                     sums[k, :2] += np.array([np.ones(len(step)), distance[part]]) @ ~absent
-                if field.roots:
+                if data.roots:
                     sums[k, 2] += np.sqrt(np.abs(step)).sum(axis=0)
                 else:
                     sums[k, 2] += np.einsum("ps,ps->s", step, step)
         return sums.transpose(2, 0, 1)
 
-    total, step = np.zeros((values.shape[1], binning.count, 3)), 1 / field.grouping.tile_count
+    total, step = np.zeros((values.shape[1], binning.count, 3)), 1 / data.grouping.tile_count
     work_on = one_column if values.shape[1] == 1 else many_columns
     with one_blas_thread:
-        for sums in spread(work_on, field.grouping.tiles(), jobs, least=20):
+        for sums in spread(work_on, data.grouping.tiles(), jobs, least=20):
             total += sums
             meter.update(step)
     return total

@@ -1,7 +1,5 @@
 """Areas sorted by group, and their pairs cut into tiles that fit in cache."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -26,7 +24,7 @@ class Grouping:
     starts: Ints
 
     @classmethod
-    def of(cls, groups: Ints | None, n: int) -> Grouping:
+    def of(cls, groups: Ints | None, n: int) -> "Grouping":
         if groups is None or n == 0:
             return cls(np.arange(n), np.array([0, n]))
         order = np.argsort(groups, kind="stable")

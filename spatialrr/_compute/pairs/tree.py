@@ -1,6 +1,4 @@
-"""A binary tree of boxes over the map. Its shape depends on the places, not on their order."""
-
-from __future__ import annotations
+"""A binary tree of boxes over the map. Its shape depends on the points, not on their order."""
 
 import numpy as np
 
@@ -46,7 +44,7 @@ class Tree:
         self.span = np.vstack([self.span, halves])
         self.box = np.vstack([self.box, self._measured(halves)])
 
-    def grow(self, leaf: int) -> Tree:
+    def grow(self, leaf: int) -> "Tree":
         """Splits until no leaf holds more than `leaf` points."""
         while len(full := np.flatnonzero((self.child < 0) & (self.size > leaf))):
             self.split(full)

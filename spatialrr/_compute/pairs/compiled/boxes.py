@@ -1,7 +1,5 @@
 """Splitting boxes of points, and passing values between points and a box's Chebyshev grid."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
@@ -40,8 +38,8 @@ def bisect(rows: Floats, spans: Ints, boxes: Floats, cuts: Ints) -> None:
         cut = start
         for i in range(start, stop):  # without a branch, which would be a coin toss
             before = rows[i, axis] <= middle
-            for field in range(4):
-                rows[i, field], rows[cut, field] = rows[cut, field], rows[i, field]
+            for column in range(4):
+                rows[i, column], rows[cut, column] = rows[cut, column], rows[i, column]
             cut += before
         cuts[box] = cut if cut < stop else (start + stop) // 2  # all on one spot
 

@@ -1,7 +1,5 @@
 """A tile of correlations from a tile of lags, by the formulas of `correlation.decay`."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import lru_cache
 

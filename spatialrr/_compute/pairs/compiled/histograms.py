@@ -1,12 +1,10 @@
 """The bins' sums over a list of blocks of pairs."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._compute.pairs.binning import NUDGE, Binning
-from spatialrr._compute.pairs.blocks import areas, in_slices
+from spatialrr._compute.pairs.blocks import count_pairs, in_slices
 from spatialrr._compute.pairs.compiled.jit import inner, kernel
 from spatialrr._compute.pairs.compiled.lags import TILE, lag_tile, padded
 from spatialrr._compute.pairs.compiled.lanes import (
@@ -150,7 +148,7 @@ class Histogram:
 
     def over(self, blocks: Ints, jobs: int | None, meter: Meter, share: float) -> Floats:
         """As `of`, on threads. Moves the meter on by `share`."""
-        pairs = areas(blocks)
+        pairs = count_pairs(blocks)
         slices = in_slices(
             pairs * len(self._moments) / 3 / min(_PAIRS_A_SLICE, 1 + pairs.sum() / 8)
         )

@@ -1,7 +1,5 @@
 """A tile of distances, by the formula of `pairs.distance`."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from spatialrr._arrays import Floats

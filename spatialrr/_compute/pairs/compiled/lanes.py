@@ -5,8 +5,6 @@ are LLVM's portable vectors, which it maps onto AVX-512, AVX2 or NEON. A scalar 
 broadcast. Loads and stores are unchecked, so callers pad their arrays.
 """
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias

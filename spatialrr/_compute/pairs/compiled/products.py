@@ -1,14 +1,12 @@
 """K b over a list of blocks of K."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._compute.correlation import Kernel
-from spatialrr._compute.pairs.blocks import areas, in_slices
+from spatialrr._compute.pairs.blocks import count_pairs, in_slices
 from spatialrr._compute.pairs.compiled.decays import decay_tile, describe
 from spatialrr._compute.pairs.compiled.jit import inner, kernel
 from spatialrr._compute.pairs.compiled.lags import TILE, lag_tile, padded
@@ -153,7 +151,7 @@ def block_product(
     """
     count, _, m = b.shape
     points, models, arcs = padded(points), describe(kernels), not kernels[0].takes_chords
-    pairs = areas(blocks)
+    pairs = count_pairs(blocks)
     room = rounded_up(blocks[:, 1::2] - blocks[:, ::2], _ROWS).sum(axis=1)
     slices = in_slices(count * np.maximum(pairs / _PAIRS_A_SLICE, room * m / _ROOM_A_SLICE))
     longest = max((room[part].sum() for part in slices), default=0)
