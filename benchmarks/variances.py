@@ -1,17 +1,14 @@
 """Every area's variance from K b, beside the explicit sparse product and a dense NumPy version."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import maps
 import numpy as np
 from measure import Report, agree, best_of, duration, figure, isolated, memory
 
-from spatialrr import Variogram
+from spatialrr import Variogram, covariance
 from spatialrr._compute import pairs
 from spatialrr._stats.centroids import Centroids
-from spatialrr._stats.covariance import Matrices
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.ratio_bounds import BoundedRatios
 
@@ -31,11 +28,11 @@ def _inputs(n: int) -> tuple[Parents, np.ndarray, Centroids]:
 
 
 def ours(n: int, effort: pairs.Effort | None = None) -> tuple[float, Any]:
-    parents, cases, places = _inputs(n)
-    places = Centroids(places.lonlat, None, effort or pairs.Effort())
+    parents, cases, centroids = _inputs(n)
+    centroids = Centroids(centroids.lonlat, None, effort or pairs.Effort())
 
     def work() -> np.ndarray:
-        found = BoundedRatios.of(parents, cases, None).with_spatial(places, MODEL)
+        found = BoundedRatios.of(parents, cases, None).with_spatial(centroids, MODEL)
         return found.middle.v_total("spatial")
 
     return best_of(work)
@@ -46,30 +43,32 @@ def compiled(n: int) -> tuple[float, Any]:
 
 
 def sparse(n: int) -> tuple[float, Any]:
-    parents, cases, places = _inputs(n)
+    parents, cases, centroids = _inputs(n)
+    n_ij, w = parents.area_population, parents.weights[0]
 
     def work() -> np.ndarray:
-        matrices = Matrices(parents, cases, places, MODEL)
-        covariance = (matrices.A @ matrices.var_r @ matrices.A.T).toarray()
-        rates = matrices.A @ (cases / parents.area_population).ravel()
-        relative = covariance.diagonal() / rates**2
-        return relative[:n] + relative[n] - 2 * covariance[:n, n] / (rates[:n] * rates[n])
+        matrices = covariance.assemble(cases, n_ij, w, centroids.lonlat, MODEL)
+        var_rates = (matrices.A @ matrices.var_r @ matrices.A.T).toarray()
+        rates = matrices.A @ (cases / n_ij).ravel()
+        relative = var_rates.diagonal() / rates**2
+        return relative[:n] + relative[n] - 2 * var_rates[:n, n] / (rates[:n] * rates[n])
 
     return best_of(work)
 
 
 def dense(n: int) -> tuple[float, Any]:
-    parents, cases, places = _inputs(n)
+    parents, cases, centroids = _inputs(n)
 
     def work() -> np.ndarray:
-        distances = pairs.distances_km(places.lonlat, places.lonlat)
+        distances = pairs.distances_km(centroids.lonlat, centroids.lonlat)
         correlation = MODEL.strength * np.exp(-distances / MODEL.range_km)
         np.fill_diagonal(correlation, 1)
-        own, whole = parents.weights / parents.area_population, parents.weights / parents.population
-        a = own * np.sqrt(cases) / (own * cases).sum(axis=1, keepdims=True)
-        b = whole * np.sqrt(cases) / (whole * cases).sum()
-        pulled = correlation @ b
-        return (a * a).sum(axis=1) + (b * pulled).sum() - 2 * (a * pulled).sum(axis=1)
+        u_area = parents.weights / parents.area_population
+        u_parent = parents.weights / parents.population
+        a = u_area * np.sqrt(cases) / (u_area * cases).sum(axis=1, keepdims=True)
+        b = u_parent * np.sqrt(cases) / (u_parent * cases).sum()
+        pb = correlation @ b
+        return (a * a).sum(axis=1) + (b * pb).sum() - 2 * (a * pb).sum(axis=1)
 
     return best_of(work)
 

@@ -1,1 +1,1 @@
-"""From a layer's shapes to one place an area."""
+"""The geometry of a layer on the globe: centroids, neighbours and the repair of shapes."""

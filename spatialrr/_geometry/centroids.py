@@ -2,11 +2,10 @@
 
 The centroid is the direction of the first moment ∫ r dA, which Stokes' theorem turns into
 ½ ∮ r × dr along the outline. That needs no projection, so neither the antimeridian nor a pole is
-a special place.
+a special case.
 """
 
-from __future__ import annotations
-
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,46 +26,48 @@ _VERTICES_AT_ONCE = 50_000
 _THINNEST = 1e-9  # radians, or 6 mm: a polygon that is thinner on average is taken as its outline
 
 
-def centroids(geometry: geopandas.GeoSeries) -> Floats:
-    """WGS84 longitude and latitude of each shape's centroid, n × 2; NaN if it is empty or missing.
+def centroids(geometry: "geopandas.GeoSeries") -> Floats:
+    """Return the WGS84 longitude and latitude of each shape's centroid, or NaN for an empty one.
 
     A point is its own centroid. In a collection, only the parts of the highest dimension count.
     """
-    if geometry.crs is None:
-        raise InputError("The layer has no CRS, so its distances are unknown. Give it with --crs.")
     shapes = without_collections(np.asarray(geometry.array, dtype=object))
+    result = np.full((len(shapes), 2), np.nan)
+    for rows, degrees, owner in batches_in_degrees(shapes, geometry.index, geometry.crs):
+        result[rows] = _centres(shapes[rows], degrees, owner)
+    return result
+
+
+def batches_in_degrees(
+    shapes: Shapes, labels: Sequence[object], crs: pyproj.CRS
+) -> Iterator[tuple[Ints, Floats, Ints]]:
+    """Yield the rows of some shapes, their vertices in WGS84 degrees, and each vertex's shape."""
     sizes = shapely.get_num_coordinates(shapes)
     present = np.flatnonzero(sizes)
-    result = np.full((len(shapes), 2), np.nan)
     if not len(present):
-        return result
+        return
     batch = np.cumsum(sizes[present]) // _VERTICES_AT_ONCE
-    with to_wgs84(geometry.crs) as in_degrees:
+    with to_wgs84(crs) as in_degrees:
         for rows in np.split(present, np.flatnonzero(np.diff(batch)) + 1):
             points, owner = shapely.get_coordinates(shapes[rows], return_index=True)
             degrees = in_degrees(points.T).T
             lost = ~np.isfinite(degrees).all(axis=1) | (np.abs(degrees[:, 1]) > 90 + 1e-3)
             if lost.any():
-                label = geometry.index[rows[owner[lost][0]]]
-                raise _off_the_earth(label, points[lost][0], geometry.crs)
+                label, (x, y) = labels[rows[owner[lost][0]]], points[lost][0]
+                raise InputError(
+                    f"The shape of {label} has a point, {x:.10g} {y:.10g}, that is not on the "
+                    f"Earth in the layer's CRS ({crs.name}). Correct the shape or the CRS."
+                )
             degrees[:, 1] = degrees[:, 1].clip(-90, 90)
-            result[rows] = _centres(shapes[rows], degrees, owner)
-    return result
-
-
-def _off_the_earth(label: object, point: Floats, crs: pyproj.CRS) -> InputError:
-    return InputError(
-        f"The shape of {label} has a point, {point[0]:.10g} {point[1]:.10g}, that is not on the "
-        f"Earth in the layer's CRS ({crs.name}). Correct the shape or the CRS."
-    )
+            yield rows, degrees, owner
 
 
 def _centres(shapes: Shapes, degrees: Floats, owner: Ints) -> Floats:
-    """Centroids of shapes, none empty, whose vertices are at these longitudes and latitudes."""
+    """Find the centroids from the shapes' area; lacking that their length, or else their points."""
     count = len(shapes)
     centre = degrees[np.searchsorted(owner, np.arange(count))]
-    several = np.bincount(owner) > 1
-    if several.any():
+    has_extent = np.bincount(owner) > 1
+    if has_extent.any():
         dimension = shapely.get_dimensions(shapes)
         moved = shapely.set_coordinates(shapes.copy(), degrees)
         moment = np.zeros((3, count))
@@ -78,40 +79,40 @@ def _centres(shapes: Shapes, degrees: Floats, owner: Ints) -> Floats:
             moment[:, lines] = _line_moments(moved[lines])
         of_points = np.abs(moment).sum(axis=0)[owner] == 0
         moment += _sums(to_sphere(*degrees[of_points].T), owner[of_points], count)
-        centre[several] = np.column_stack(from_sphere(moment[:, several]))
+        centre[has_extent] = np.column_stack(from_sphere(moment[:, has_extent]))
     centre[:, 0] = wrapped(centre[:, 0])
     return centre
 
 
 def _area_moments(polygons: Shapes) -> Floats:
-    """∫ r dA over each polygon, 3 × n, or 0 where it has no area to speak of."""
+    """Return ∫ r dA over each polygon, 3 × n, or 0 where its area is negligible."""
     polygons = repaired(polygons)
-    solid = ~shapely.is_empty(polygons)
+    present = ~shapely.is_empty(polygons)
     result = np.zeros((3, len(polygons)))
-    if not solid.any():
+    if not present.any():
         return result
-    vertices, owner, is_shell = rings_of(polygons[solid])
+    vertices, owner, is_shell = rings_of(polygons[present])
     start, middle, end, ring = _arcs(vertices)
     chord = end - start
-    # Measured from a point of the ring, or a small ring's moment would drown in rounding.
+    # Measure from a point of the ring. Otherwise rounding error would swamp a small ring's moment.
     origin = start[:, np.searchsorted(ring, np.arange(len(owner))).clip(max=len(ring) - 1)]
-    # A triangle from there to the chord, and a parabola's segment from the chord to the arc.
+    # Each arc sweeps a triangle from there to its chord, and a parabola's segment beyond the chord.
     swept = np.cross((start - origin[:, ring]) / 2 + (middle - start) * (2 / 3), chord, axis=0)
     moment = _sums(swept, ring, len(owner))
     length = np.linalg.norm(chord, axis=0)
     # A ring's direction means nothing: its inside is the side where its outline lies.
     outline = _sums(middle * length, ring, len(owner))
     moment *= np.sign((moment * outline).sum(axis=0)) * np.where(is_shell, 1, -1)
-    total = _sums(moment, owner, int(solid.sum()))
+    total = _sums(moment, owner, int(present.sum()))
     perimeter = np.bincount(owner[ring], length)
-    # Area left after the holes, which for a sliver may come out below 0.
+    # This is the area less that of the holes. For a sliver it may come out below 0.
     area = np.bincount(owner, np.linalg.norm(moment, axis=0) * np.where(is_shell, 1, -1))
-    result[:, solid] = total * (area > _THINNEST * perimeter)
+    result[:, present] = total * (area > _THINNEST * perimeter)
     return result
 
 
 def _line_moments(shapes: Shapes) -> Floats:
-    """∫ r ds along each line, or along each polygon's outline."""
+    """Return ∫ r ds along each line, or along each polygon's outline."""
     outlines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
     lines, owner = single_parts(outlines)
     points, line = shapely.get_coordinates(lines, return_index=True)
@@ -120,7 +121,7 @@ def _line_moments(shapes: Shapes) -> Floats:
 
 
 def _arcs(vertices: Paths) -> tuple[Floats, Floats, Floats, Ints]:
-    """Start, middle and end on the sphere, and the path, of short arcs that make up the paths."""
+    """Cut the paths into short arcs. Return each arc's start, middle and end, and its path."""
     traced, middles = trace(vertices)
     points = to_sphere(traced.lon, traced.lat)
     return points[:, middles - 1], points[:, middles], points[:, middles + 1], traced.path[middles]

@@ -21,7 +21,7 @@ _STEP_DEGREES = 0.4637  # not round, so that rounding never decides into how man
 
 @dataclass(frozen=True)
 class Paths:
-    """Lines or closed rings, end to end."""
+    """The vertices of several lines or closed rings, one path after another."""
 
     lon: Floats
     lat: Floats
@@ -29,16 +29,16 @@ class Paths:
 
 
 def trace(vertices: Paths) -> tuple[Paths, Ints]:
-    """Points in short, equal steps along every edge, and the indices of every other one.
+    """Add points in short, equal steps along every edge. Also return the arcs' middle points.
 
-    Each edge takes an even number of steps, so a point at one of those indices is the middle of
-    the arc between the point before it and the point after it.
+    Each edge takes an even number of steps, and two steps make an arc. A middle point is given by
+    its index, so its arc runs from the point before it to the point after it.
     """
     lon, lat, path = vertices.lon, vertices.lat, vertices.path
     is_edge = np.diff(path, append=-1) == 0
-    east, north, great = _courses(vertices, is_edge)
+    east, north, on_great_circle = _directions(vertices, is_edge)
     span = np.maximum(np.abs(east), np.abs(north))
-    starts = np.flatnonzero(great)
+    starts = np.flatnonzero(on_great_circle)
     a, b = to_sphere(lon[starts], lat[starts]), to_sphere(lon[starts + 1], lat[starts + 1])
     angle = 2 * np.arctan2(np.linalg.norm(a - b, axis=0), np.linalg.norm(a + b, axis=0))
     span[starts] = np.degrees(angle)
@@ -49,7 +49,7 @@ def trace(vertices: Paths) -> tuple[Paths, Ints]:
     share = step / steps[edge]
     new_lon, new_lat = lon[edge] + share * east[edge], lat[edge] + share * north[edge]
 
-    curved = np.flatnonzero(great[edge] & (step > 0))
+    curved = np.flatnonzero(on_great_circle[edge] & (step > 0))
     arc, done = np.searchsorted(starts, edge[curved]), share[curved]
     # sin(tθ) / θ, written with sinc so that an edge of no length is no special case
     of_a, of_b = (t * np.sinc(t * angle[arc] / np.pi) for t in (1 - done, done))
@@ -57,8 +57,8 @@ def trace(vertices: Paths) -> tuple[Paths, Ints]:
     return Paths(new_lon, new_lat, path[edge]), np.flatnonzero(step % 2)
 
 
-def _courses(vertices: Paths, is_edge: Bools) -> tuple[Floats, Floats, Bools]:
-    """Degrees east and north from each vertex to the next, and whether by a great circle."""
+def _directions(vertices: Paths, is_edge: Bools) -> tuple[Floats, Floats, Bools]:
+    """Return each edge's degrees east and north, and whether it follows a great circle."""
     lon, lat = vertices.lon, vertices.lat
     drawn = np.diff(lon, append=0) * is_edge
     north = np.diff(lat, append=0) * is_edge
@@ -73,7 +73,7 @@ def _courses(vertices: Paths, is_edge: Bools) -> tuple[Floats, Floats, Bools]:
     on_parallel = np.abs(north) < _SAME_DEGREES
     on_meridian = to_pole | (np.abs(east) < _SAME_DEGREES)
     no_length = on_parallel & on_meridian & ~full_turn
-    before, after = _neighbours(vertices.path, is_edge & ~no_length)
+    before, after = _adjacent_edges(vertices.path, is_edge & ~no_length)
     # From 180 to -180 is no step at all, unless the outline came along the antimeridian and goes
     # back the way it came: that is how a cap or a belt is drawn as a rectangle.
     turns_back = on_meridian[before] & on_meridian[after] & (north[before] * north[after] < 0)
@@ -84,8 +84,8 @@ def _courses(vertices: Paths, is_edge: Bools) -> tuple[Floats, Floats, Bools]:
     return east, north, polar & ~sector_side
 
 
-def _neighbours(path: Ints, counted: Bools) -> tuple[Ints, Ints]:
-    """The counted edges before and after each counted edge, going round its ring."""
+def _adjacent_edges(path: Ints, counted: Bools) -> tuple[Ints, Ints]:
+    """Return the counted edges before and after each counted edge, going round its ring."""
     before, after = np.arange(len(path)), np.arange(len(path))
     edges = np.flatnonzero(counted)
     first = np.diff(path[edges], prepend=-1) != 0

@@ -20,28 +20,18 @@ _SERIES = (
 
 
 @contextmanager
-def _offline() -> Iterator[None]:
-    """PROJ downloads datum grids where PROJ_NETWORK is set, and results would then vary."""
-    was_online = pyproj.network.is_network_enabled()
-    if was_online:
+def to_wgs84(crs: pyproj.CRS) -> Iterator[Callable[[Floats], Floats]]:
+    """Provide a function from x and y to longitude and latitude, both 2 × n."""
+    # Go by way of the layer's datum. In one step, whether PROJ shifts Hawaii from NAD83 depends on
+    # the region that the projection was meant for. A bound CRS states its own shift.
+    datum = [crs.geodetic_crs] if crs.is_projected and not crs.is_bound else []
+    # PROJ downloads datum grids where PROJ_NETWORK is set, and results would then vary.
+    if was_online := pyproj.network.is_network_enabled():
         pyproj.network.set_network_enabled(False)
     try:
-        yield
-    finally:
-        if was_online:
-            pyproj.network.set_network_enabled(True)
-
-
-@contextmanager
-def to_wgs84(crs: pyproj.CRS) -> Iterator[Callable[[Floats], Floats]]:
-    """A function from x and y to longitude and latitude, both 2 × n, that keeps off the network."""
-    # By way of the layer's own datum: in one step, PROJ shifts Hawaii from NAD83 or not according
-    # to the region that the projection was meant for. A bound CRS states its own shift.
-    own = [crs.geodetic_crs] if crs.is_projected and not crs.is_bound else []
-    with _offline():
         steps = [
             pyproj.Transformer.from_crs(source, target, always_xy=True)
-            for source, target in pairwise([crs, *own, "EPSG:4326"])
+            for source, target in pairwise([crs, *datum, "EPSG:4326"])
         ]
 
         def transform(points: Floats) -> Floats:
@@ -50,10 +40,13 @@ def to_wgs84(crs: pyproj.CRS) -> Iterator[Callable[[Floats], Floats]]:
             return points.reshape(2, -1)
 
         yield transform
+    finally:
+        if was_online:
+            pyproj.network.set_network_enabled(True)
 
 
 def wrapped(degrees: Floats) -> Floats:
-    """Longitudes, or their differences, brought into -180..180. Those inside keep every digit."""
+    """Bring longitudes or their differences into -180..180. Those inside keep every digit."""
     return np.where(np.abs(degrees) > 180 + 1e-9, (degrees + 180) % 360 - 180, degrees)
 
 
@@ -64,7 +57,7 @@ def _authalic_shift(latitude: Floats) -> Floats:
 
 
 def to_sphere(lon: Floats, lat: Floats) -> Floats:
-    """Unit vectors, 3 × n, on the authalic sphere, where areas are those of the ellipsoid."""
+    """Return unit vectors, 3 × n, on the authalic sphere, where areas equal the ellipsoid's."""
     longitude, latitude = np.radians(lon), np.radians(lat)
     latitude += _authalic_shift(latitude)
     across = np.cos(latitude)
@@ -72,7 +65,7 @@ def to_sphere(lon: Floats, lat: Floats) -> Floats:
 
 
 def from_sphere(vectors: Floats) -> tuple[Floats, Floats]:
-    """Longitude and latitude of the directions of 3 × n vectors of any length."""
+    """Return the longitude and latitude that 3 × n vectors point to."""
     x, y, z = vectors
     latitude = authalic = np.arctan2(z, np.hypot(x, y))
     for _ in range(6):  # each pass divides the error by 220

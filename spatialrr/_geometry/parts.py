@@ -1,7 +1,5 @@
 """Shapes taken apart, and the parts of one area put together."""
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -19,8 +17,8 @@ Shapes: TypeAlias = NDArray[np.object_]
 _COLLECT = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)  # by dimension
 
 
-def merge_parts(frame: geopandas.GeoDataFrame, ids: Any) -> geopandas.GeoDataFrame:
-    """One row for each id, sorted and indexed by it. `ids` goes row by row, and has no gaps.
+def merge_parts(frame: "geopandas.GeoDataFrame", ids: Any) -> "geopandas.GeoDataFrame":
+    """Dissolve the rows that share an id. The result is sorted and indexed by the `ids`.
 
     An area's parts are united. An attribute is kept where they all agree, and is null elsewhere.
     """
@@ -49,17 +47,17 @@ def merge_parts(frame: geopandas.GeoDataFrame, ids: Any) -> geopandas.GeoDataFra
 
 
 def single_parts(shapes: Shapes) -> tuple[Shapes, Ints]:
-    """The points, lines and polygons inside the shapes, none empty, and the shape of each."""
+    """Split the shapes into non-empty points, lines and polygons. Also return each one's shape."""
     parts, owner = shapely.get_parts(shapes, return_index=True)
     while np.any(shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT):
         parts, inner = shapely.get_parts(parts, return_index=True)
         owner = owner[inner]
-    solid = ~shapely.is_empty(parts)
-    return parts[solid], owner[solid]
+    present = ~shapely.is_empty(parts)
+    return parts[present], owner[present]
 
 
 def without_collections(shapes: Shapes) -> Shapes:
-    """Each geometry collection as a multipart shape of its highest dimension, or None if empty."""
+    """Turn each collection into a multipart shape of its highest dimension, or None if empty."""
     mixed = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)
     result = shapes.copy()
     result[mixed] = _collected(*single_parts(shapes[mixed]), len(mixed))
@@ -67,7 +65,7 @@ def without_collections(shapes: Shapes) -> Shapes:
 
 
 def _collected(parts: Shapes, owner: Ints, count: int) -> Shapes:
-    """Each owner's parts of the highest dimension, side by side in one shape."""
+    """Put each shape's parts of the highest dimension into one multipart shape, without a union."""
     result = np.full(count, None, dtype=object)
     dimension = shapely.get_dimensions(parts)
     for level, collect in enumerate(_COLLECT):  # the higher replaces the lower
@@ -78,7 +76,7 @@ def _collected(parts: Shapes, owner: Ints, count: int) -> Shapes:
 
 
 def _united(shapes: Shapes, group: Ints, crs: Any) -> Shapes:
-    """One shape for each group. `group` is ascending, and skips no number."""
+    """Unite the shapes of each group. `group` is ascending, and skips no number."""
     count = int(group[-1]) + 1
     result = shapes[np.searchsorted(group, np.arange(count))]
     # A layer with a row for each year or age repeats its shapes.
@@ -92,11 +90,11 @@ def _united(shapes: Shapes, group: Ints, crs: Any) -> Shapes:
 
     # A planar union fails on an invalid part, and garbles one that jumps across the antimeridian.
     # Such parts are only collected; the centroid repairs them where the CRS plays no role.
-    awkward = ~shapely.is_valid(parts)
+    no_union = ~shapely.is_valid(parts)
     if crs is None or crs.is_geographic:
         west, _, east, _ = shapely.bounds(parts).T
-        awkward |= (east - west > 180) & (east - west <= 360)
-    collect = np.isin(owner, owner[awkward])
+        no_union |= (east - west > 180) & (east - west <= 360)
+    collect = np.isin(owner, owner[no_union])
     result[owner[collect]] = _collected(parts[collect], owner[collect], count)[owner[collect]]
     parts, owner = parts[~collect], owner[~collect]
     sizes = np.bincount(owner, minlength=count)[owner]

@@ -10,7 +10,7 @@ from spatialrr._geometry.parts import Shapes
 
 
 def repaired(shapes: Shapes) -> Shapes:
-    """Polygons and multipolygons in degrees, none empty, with the invalid ones rebuilt.
+    """Rebuild the invalid ones among these non-empty polygons and multipolygons in degrees.
 
     Loops count as area, overlapping parts count once, and a polygon without area ends up empty.
     """
@@ -26,7 +26,7 @@ def repaired(shapes: Shapes) -> Shapes:
     around_pole[owner[full_turn & (np.diff(owner, append=-1) == 0)]] = True
 
     result = shapes.copy()
-    if np.any(east != lon - origin):  # bring together what the antimeridian parts
+    if np.any(east != lon - origin):  # join the pieces on either side of the antimeridian
         points[:, 0] = origin + east
         result = shapely.set_coordinates(result, points)
     plain = np.flatnonzero(~around_pole)
@@ -40,7 +40,7 @@ def repaired(shapes: Shapes) -> Shapes:
 
 
 def rings_of(shapes: Shapes) -> tuple[Paths, Ints, Bools]:
-    """All the rings, with each one's shape and whether it is a shell rather than a hole."""
+    """Return all the rings, each one's shape, and whether it is a shell rather than a hole."""
     _, points, (ring_starts, polygon_starts, *shape_starts) = shapely.to_ragged_array(
         shapes, include_z=False, include_m=False
     )
@@ -69,7 +69,7 @@ def _rebuilt_in_degrees(shapes: Shapes, origin: Floats) -> Shapes:
 
 
 def _repaired_around(pole: int, shapes: Shapes) -> Shapes:
-    """The same for polar or very wide shapes, which degrees misdraw, in a pole's own plane."""
+    """Repair polar or very wide shapes, which degrees would distort, in a plane round the pole."""
     vertices, owner, is_shell = rings_of(shapes)
     traced, _ = trace(vertices)
     radius, turn = 90 - pole * traced.lat, np.radians(traced.lon)

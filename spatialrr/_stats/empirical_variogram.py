@@ -1,10 +1,8 @@
-"""From values on a map to fitted variograms, many at a time."""
-
-from __future__ import annotations
+"""From values on a map to empirical variograms (methods.md, eq. M20), and on to fitted models."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,15 +10,16 @@ from spatialrr._arrays import Bools, Floats
 from spatialrr._compute import pairs
 from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.variogram import Sample, Variogram
+from spatialrr._stats.variogram import Sample, Variogram, with_sample
 from spatialrr._stats.variogram_fit import fit_bins
 
 LEAST_AREAS = 15
+SAME_SPOT_KM = 1e-6
 
 
 @dataclass(frozen=True)
 class VariogramSettings:
-    """How to bin and what to fit."""
+    """How to bin the pairs, and which model to fit."""
 
     model: str = "exponential"
     smoothness: float = 1.5
@@ -31,13 +30,15 @@ class VariogramSettings:
 
 @dataclass(frozen=True)
 class EmpiricalVariogram:
-    """An empirical variogram. Empty bins hold NaN."""
+    """The semivariance in each bin of distances. An empty bin has 0 pairs, and otherwise NaN."""
 
-    edges_km: Floats
-    pairs: Floats
-    distance_km: Floats
-    semivariance: Floats
-    error: float | None = None  # of the near-linear path, where it was taken
+    edges_km: Floats  # one more than there are bins
+    pairs: Floats  # N_k
+    distance_km: Floats  # h_k, the mean distance of the pairs
+    semivariance: Floats  # γ_k
+    error: float | None = None  # the relative error on a large map; None where it is exact
+    greatest_km: float = np.nan  # the greatest distance on the map, which bounds the range
+    sample: Sample | None = field(default=None, repr=False)  # None for residuals
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,12 @@ class VariogramFit:
 
 @dataclass(frozen=True)
 class MapValues:
-    """What one variogram is fitted to."""
+    """The values that one variogram is fitted to: ratios, or residuals."""
 
-    values: Floats  # areas × looks, NaN where there is none; the looks are pooled
-    mapped: Bools  # the areas that set the greatest distance
-    with_cases: Bools
-    sill: float | None = None  # held at this value
+    values: Floats  # areas × replicates, NaN where there is none
+    has_ratio: Bools  # these areas set the greatest distance
+    has_cases: Bools
+    sill: float | None = None  # the fit holds the sill at this value; None for ratios
 
 
 def ratio_values(ratios: Floats) -> MapValues:
@@ -65,126 +66,114 @@ def ratio_values(ratios: Floats) -> MapValues:
 
 
 def fit_variograms(
-    centroids: Centroids, fields: Sequence[MapValues], variogram_settings: VariogramSettings
+    centroids: Centroids, maps: Sequence[MapValues], settings: VariogramSettings
 ) -> list[VariogramFit]:
-    """Fit each field. Those with one greatest distance share one pass over the pairs."""
+    """Fit a variogram to each map. Maps that have the same bins share one pass over the pairs."""
     fits: dict[int, VariogramFit] = {}
     greatest: dict[bytes, float] = {}
     batches: dict[tuple[float, float | None], list[int]] = defaultdict(list)
-    located = centroids.located
-    for k, field in enumerate(fields):
-        if reason := _nothing_to_fit(field, located):
+    for k, one in enumerate(maps):
+        if reason := why_no_fit(centroids, one):
             fits[k] = VariogramFit(None, reason)
             continue
-        key = np.packbits(field.mapped).tobytes()
+        key = np.packbits(one.has_ratio).tobytes()
         if key not in greatest:
-            greatest[key] = centroids.subset(field.mapped).greatest_km()
-        if greatest[key] > 1e-6:
-            batches[greatest[key], field.sill].append(k)
+            greatest[key] = centroids.subset(one.has_ratio).greatest_km()
+        if greatest[key] > SAME_SPOT_KM:
+            batches[greatest[key], one.sill].append(k)
         else:
             fits[k] = VariogramFit(None, "no two areas of one parent lie apart")
-    for (greatest_km, _), members in batches.items():
-        batch = _fit_batch(centroids, [fields[k] for k in members], variogram_settings, greatest_km)
-        fits.update(zip(members, batch, strict=True))
-    return [fits[k] for k in range(len(fields))]
+    for (greatest_km, sill), members in batches.items():
+        empiricals = bin_maps(centroids, [maps[k] for k in members], settings, greatest_km)
+        fits.update(zip(members, fit_models(empiricals, settings, sill), strict=True))
+    return [fits[k] for k in range(len(maps))]
 
 
-def _nothing_to_fit(field: MapValues, located: Bools) -> str:
-    enough = np.count_nonzero(field.with_cases & located)
-    if enough < LEAST_AREAS:
+def why_no_fit(centroids: Centroids, one: MapValues) -> str:
+    """Say why the map's values allow no fit, or return "" if they do allow one."""
+    if np.count_nonzero(one.has_cases & centroids.located) < LEAST_AREAS:
         return f"fewer than {LEAST_AREAS} areas on the map have cases"
-    if field.values.shape[1] == 0:
-        return "the noise needs two looks (age groups, years or strata) with a case an area each"
-    values = field.values[located]
+    if one.values.shape[1] == 0:
+        return "the noise needs two replicates (age groups, years or strata) with one case per area"
+    values = one.values[centroids.located]
     values = values[~np.isnan(values)]
-    if not len(values) or np.ptp(values) <= 1e-9 * (np.abs(values).max() + (field.sill or 0)):
-        return "the ratios are all equal" if field.sill is None else "the counts hold no noise"
+    if not len(values) or np.ptp(values) <= 1e-9 * (np.abs(values).max() + (one.sill or 0)):
+        return "the ratios are all equal" if one.sill is None else "the counts hold no noise"
     return ""
+
+
+def bin_maps(
+    centroids: Centroids, maps: Sequence[MapValues], settings: VariogramSettings, greatest_km: float
+) -> list[EmpiricalVariogram]:
+    """Compute empirical variograms that are ready to fit, in the bins of the `settings`."""
+    edges_km = np.linspace(0, settings.max_lag_km or greatest_km / 2, settings.bins + 1)
+    empiricals = empirical_variograms(centroids, maps, edges_km, settings.estimator)
+    for k, one in enumerate(maps):
+        used, sample = one.has_ratio & centroids.located, None
+        if one.sill is None:
+            sample = Sample(centroids.lonlat[used], one.values[used, 0], edges_km)
+        empiricals[k] = replace(empiricals[k], greatest_km=greatest_km, sample=sample)
+    return empiricals
 
 
 def empirical_variograms(
     centroids: Centroids,
-    fields: Sequence[MapValues],
+    maps: Sequence[MapValues],
     edges_km: Floats,
     estimator: str,
     direction: tuple[float, float] | None = None,
 ) -> list[EmpiricalVariogram]:
-    """The empirical variogram of each field, its looks pooled by their pairs."""
-    values = np.hstack([field.values for field in fields])
+    """Compute each map's empirical variogram. Its replicates are pooled, weighted by their pairs.
+
+    `direction` keeps only the pairs near one bearing: an azimuth and a half-width, in degrees.
+    """
+    values = np.hstack([one.values for one in maps])
     keep = centroids.located & ~np.isnan(values).all(axis=1)
-    some = centroids.subset(keep)
+    kept = centroids.subset(keep)
     bins = pairs.bin_pairs(
-        some.lonlat,
+        kept.lonlat,
         values[keep],
         edges_km,
-        groups=some.groups,
+        groups=kept.groups,
         estimator=estimator,
         direction=direction,
-        effort=some.effort,
+        effort=kept.effort,
     )
-    starts = np.cumsum([0] + [field.values.shape[1] for field in fields[:-1]])
-    count = np.add.reduceat(np.asarray(bins.pairs, dtype=float), starts)
-    distance, semivariance = (
-        divide(np.add.reduceat(np.nan_to_num(one) * bins.pairs, starts), count)
+    first_replicates = np.cumsum([0] + [one.values.shape[1] for one in maps[:-1]])
+    N = np.add.reduceat(np.asarray(bins.pairs, dtype=float), first_replicates)
+    h, gamma = (
+        divide(np.add.reduceat(np.nan_to_num(one) * bins.pairs, first_replicates), N)
         for one in (bins.distance_km, bins.semivariance)
     )
     error = None if bins.exact else float(bins.error)
-    rows = zip(count, distance, semivariance, strict=True)
-    return [EmpiricalVariogram(edges_km, *row, error) for row in rows]
+    return [EmpiricalVariogram(edges_km, *row, error) for row in zip(N, h, gamma, strict=True)]
 
 
-def _fit_batch(
-    centroids: Centroids,
-    fields: Sequence[MapValues],
-    variogram_settings: VariogramSettings,
-    greatest_km: float,
+def fit_models(
+    empiricals: Sequence[EmpiricalVariogram], settings: VariogramSettings, sill: float | None
 ) -> list[VariogramFit]:
-    max_lag_km = variogram_settings.max_lag_km or greatest_km / 2
-    edges = np.linspace(0, max_lag_km, variogram_settings.bins + 1)
-    found = empirical_variograms(centroids, fields, edges, variogram_settings.estimator)
-    sill = fields[0].sill
-    fits = [VariogramFit(None, _too_few_bins(one, 3 if sill is None else 2), one) for one in found]
-    ready = [k for k, fit in enumerate(fits) if not fit.reason]
+    """Fit empirical variograms that share their bins, with the `sill` held if it is given."""
+    parameters = 3 if sill is None else 2
+    fits = [VariogramFit(None, _why_too_few_bins(one, parameters), one) for one in empiricals]
+    ready = {k: empiricals[k] for k, fit in enumerate(fits) if not fit.reason}
     if not ready:
         return fits
-    parameters = fit_bins(
-        np.array([found[k].distance_km for k in ready]),
-        np.array([found[k].semivariance for k in ready]),
-        np.array([found[k].pairs for k in ready]),
-        greatest_km,
-        model=variogram_settings.model,
-        smoothness=variogram_settings.smoothness,
-        sill=sill,
-    )
-    for k, nugget, partial_sill, range_km, bound in zip(ready, *parameters, strict=True):
-        sample = None
-        if sill is None:
-            used = fields[k].mapped & centroids.located
-            sample = Sample(
-                centroids.lonlat[used],
-                fields[k].values[used, 0],
-                variogram_settings.bins,
-                max_lag_km,
-            )
-        variogram = Variogram(
-            nugget,
-            partial_sill,
-            range_km,
-            model=variogram_settings.model,
-            smoothness=variogram_settings.smoothness,
-            _sample=sample,
-        )
-        fits[k] = VariogramFit(variogram, "", found[k], int(bound))
+    model, smoothness, greatest_km = settings.model, settings.smoothness, empiricals[0].greatest_km
+    h, gamma, N = np.stack([(e.distance_km, e.semivariance, e.pairs) for e in ready.values()], 1)
+    found = fit_bins(h, gamma, N, greatest_km, model=model, smoothness=smoothness, sill=sill)
+    for k, nugget, partial_sill, range_km, bound in zip(ready, *found, strict=True):
+        variogram = Variogram(nugget, partial_sill, range_km, model=model, smoothness=smoothness)
+        fits[k] = VariogramFit(with_sample(variogram, ready[k].sample), "", ready[k], int(bound))
     return fits
 
 
-def _too_few_bins(found: EmpiricalVariogram, parameters: int) -> str:
-    filled = np.count_nonzero(found.pairs)
-    lag = f"the greatest lag, {found.edges_km[-1]:.4g} km (--max-lag-km)"
+def _why_too_few_bins(empirical: EmpiricalVariogram, parameters: int) -> str:
+    filled = np.count_nonzero(empirical.pairs)
+    lag = f"the greatest lag, {empirical.edges_km[-1]:.4g} km (--max-lag-km)"
     if filled == 0:
         return f"no two areas are nearer than {lag}"
     if filled < parameters:
         return f"only {filled} of the bins up to {lag} hold pairs"
-    if np.nanmax(found.semivariance) < 1e-24:
+    if np.nanmax(empirical.semivariance) < 1e-24:
         return f"the values are all equal among areas nearer than {lag}"
     return ""

@@ -1,18 +1,17 @@
 """Confidence limits for one age-adjusted rate (Tiwari, Clegg and Zou 2006)."""
 
-from __future__ import annotations
-
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from spatialrr._arrays import Floats
-from spatialrr._errors import InputError
-from spatialrr._options.rates import RatesOptions
+from spatialrr._options.declare import Option
+from spatialrr._options.intervals import RATE_INTERVALS
+from spatialrr._stats.checks import checked_counts
 from spatialrr._stats.quantiles import divide, gamma_quantile, normal_quantile
-from spatialrr._stats.rates import Rate, case_weights, dot, poisson_limits
+from spatialrr._stats.rates import Rate, case_weights, dot, has_rate, poisson_limits
 
 
 class RateInterval(NamedTuple):
@@ -29,119 +28,86 @@ def rate_interval(
     population: ArrayLike,
     weights: ArrayLike,
     *,
-    interval: str = "tiwari",
+    interval: Literal[
+        "tiwari", "tiwari-mean", "fay-feuer", "normal", "beta", "loglog", "logit", "abc", "dobson"
+    ] = "tiwari",
     level: float = 0.95,
     per: float = 100_000,
 ) -> RateInterval:
-    """The age-adjusted rate `Σ w d / n` and its interval, from three vectors.
+    """Compute the age-adjusted rate `Σ w d / n` and its interval (Tiwari, Clegg and Zou 2006).
 
-    The last axis holds the age groups; any axes before it, such as areas, are kept. `weights`
-    is the standard population, on any scale. `interval` is one of `tiwari`, `tiwari-mean`,
-    `fay-feuer`, `normal`, `beta`, `loglog`, `logit`, `abc` and `dobson`. An area with cases in
-    an age group without people, or with no people at all, gets NaN.
+    Parameters
+    ----------
+    cases, population, weights : array_like
+        The last axis holds the age groups. Any axes before it, such as areas, are kept.
+        `weights` is the standard population, on any scale.
+    interval : {"tiwari", "tiwari-mean", "fay-feuer", "normal", "beta", "loglog", "logit", \
+"abc", "dobson"}
+        The kind of limits. docs/methods.md gives each one's formula.
+    level, per : float
+        The confidence level, and the number of people that the rate is for.
 
+    Returns
+    -------
+    RateInterval
+        `rate`, `se`, `lo` and `hi`. They are NaN for an area with no people at all, or with
+        cases in an age group without people.
+
+    Examples
+    --------
     >>> found = rate_interval([4, 30], [20_000, 10_000], [3, 1])
     >>> print(f"{found.rate:.1f} ({found.lo:.1f} to {found.hi:.1f})")
     90.0 (62.0 to 126.9)
     """
-    checked = RatesOptions.from_keywords({"interval": interval, "level": level, "per": per})
-    d, n = _vector("cases", cases), _vector("population", population)
-    w = _vector("weights", weights)
-    try:
-        np.broadcast_shapes(d.shape, n.shape, w.shape)
-        fits = d.shape[-1] == n.shape[-1] == w.shape[-1]
-    except ValueError:
-        fits = False
-    if not fits:
-        raise InputError(
-            f"cases, population and weights have the shapes {d.shape}, {n.shape} and {w.shape}. "
-            "Give each one value for each age group, along its last axis."
-        )
-    if not np.all(w.sum(axis=-1) > 0):
-        raise InputError("weights are all 0. Give the standard population of each age group.")
+    name = Option("interval", "tiwari", "choice", "", "", choices=RATE_INTERVALS).check(interval)
+    level = Option("level", 0.95, "number", "", "", above=0, below=1).check(level)
+    per = Option("per", 100_000, "number", "", "", above=0).check(per)
+    d, n, w = checked_counts(cases, population, weights)
     d, n = np.broadcast_arrays(d, n)
-    u = case_weights(w / w.sum(axis=-1, keepdims=True), n)
-    defined = ~((d > 0) & (n == 0)).any(axis=-1) & (n > 0).any(axis=-1)
-    found = rate_limits(u, d, checked.interval, checked.level)
-    return RateInterval(*(np.where(defined, one * checked.scale, np.nan)[()] for one in found))
-
-
-def _vector(name: str, values: ArrayLike) -> Floats:
-    try:
-        array = np.atleast_1d(np.asarray(values, dtype=float))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} is not an array of numbers: {error}") from None
-    bad = np.argwhere(~(np.isfinite(array) & (array >= 0)))
-    if len(bad):
-        place = ", ".join(map(str, bad[0]))
-        raise InputError(f"{name}[{place}] is {array[tuple(bad[0])]}. Give a number from 0 up.")
-    return array
+    limits, defined = rate_limits(case_weights(w, n), d, name, level), has_rate(d, n)
+    return RateInterval(*(np.where(defined, one * per, np.nan)[()] for one in limits))
 
 
 def rate_limits(
-    u: Floats, cases: Floats, interval: str, level: float, dispersion: float = 1.0
+    u: Floats, d: Floats, interval: str, level: float, dispersion: float = 1.0
 ) -> RateInterval:
-    """Rates per person and their limits, from the case weights `u`. NaN where a limit has none."""
-    plain = Rate.of(u, cases)
-    rate = Rate(
-        plain.value,
-        plain.variance * dispersion,
-        plain.continuity_corrected,
-        plain.corrected_variance * dispersion,
-    )
-    se = np.sqrt(rate.variance)
+    """Compute rates per person and their limits. A limit that does not exist is NaN."""
+    rate = Rate.of(u, d)
+    R, v = rate.value, rate.variance * dispersion
+    R_corrected, v_corrected = rate.continuity_corrected, rate.corrected_variance * dispersion
+    alpha, z, se = 1 - level, normal_quantile(level), np.sqrt(v)
     if interval in ("tiwari", "tiwari-mean", "fay-feuer"):
-        lo, hi = _gamma(rate, u, interval, level, dispersion)
+        # Section 2.1. The gamma intervals differ in the case that they add for the upper limit.
+        if interval != "tiwari":
+            u_added = u.max(axis=-1) if interval == "fay-feuer" else u.mean(axis=-1)
+            R_corrected, v_corrected = R + u_added, v + dispersion * u_added**2
+        lo = gamma_quantile(alpha / 2, R, v)
+        hi = gamma_quantile(1 - alpha / 2, R_corrected, v_corrected)
     elif interval in ("beta", "loglog", "logit"):
-        lo, hi = _proportion(rate, interval, level)
-    elif interval == "abc":
-        skew = divide(dot(u * u * u, cases) * dispersion**2, 6 * se**3)
-        z = normal_quantile(level)
-        lo, hi = (
-            rate.value + se * divide(skew + side, (1 - skew * (skew + side)) ** 2)
-            for side in (-z, z)
-        )
-    elif interval == "dobson":
-        total = cases.sum(axis=-1)
-        one_case = np.sqrt(divide(plain.variance, total))
-        lo, hi = (
-            rate.value + one_case * (limit - total)
-            for limit in poisson_limits(total, level, dispersion)
-        )
+        lo, hi = _proportion_limits(R_corrected, v_corrected, interval, level)
+    elif interval == "abc":  # appendix B
+        a = divide(dot(u * u * u, d) * dispersion**2, 6 * se**3)
+        lo, hi = (R + se * divide(a + q, (1 - a * (a + q)) ** 2) for q in (-z, z))
+    elif interval == "dobson":  # appendix B, where it is called DKES
+        D = d.sum(axis=-1)
+        scale = np.sqrt(divide(rate.variance, D))
+        lo, hi = (R + scale * (limit - D) for limit in poisson_limits(D, level, dispersion))
     else:
-        margin = normal_quantile(level) * se
-        lo, hi = rate.value - margin, rate.value + margin
-    return RateInterval(rate.value, se, np.where(rate.value == 0, 0.0, np.maximum(lo, 0)), hi)
+        lo, hi = R - z * se, R + z * se
+    return RateInterval(R, se, np.where(R == 0, 0.0, np.maximum(lo, 0)), hi)
 
 
-def _gamma(
-    rate: Rate, u: Floats, interval: str, level: float, dispersion: float
-) -> tuple[Floats, Floats]:
-    """The three gamma intervals differ in the case that they add for the upper limit."""
-    mean, variance = rate.continuity_corrected, rate.corrected_variance
-    if interval != "tiwari":
-        added = u.max(axis=-1) if interval == "fay-feuer" else u.mean(axis=-1)
-        mean, variance = rate.value + added, rate.variance + dispersion * added**2
-    tail = (1 - level) / 2
-    return gamma_quantile(tail, rate.value, rate.variance), gamma_quantile(1 - tail, mean, variance)
-
-
-def _proportion(rate: Rate, interval: str, level: float) -> tuple[Floats, Floats]:
-    """Section 2.3 and appendix C, which take the rate for a proportion: NaN from 1 up."""
-    r = np.where(
-        (rate.continuity_corrected > 0) & (rate.continuity_corrected < 1),
-        rate.continuity_corrected,
-        np.nan,
-    )
-    if interval == "beta":
-        size = divide(r * (1 - r), rate.corrected_variance) - 1
-        tail = (1 - level) / 2
-        a, b = r * size, (1 - r) * size
-        return special.betaincinv(a, b, tail), special.betaincinv(a, b, 1 - tail)
-    margin = normal_quantile(level) * np.sqrt(rate.corrected_variance)
-    if interval == "logit":
-        shift = margin / (r * (1 - r))
-        return special.expit(special.logit(r) - shift), special.expit(special.logit(r) + shift)
-    shift = margin / (r * np.log(r))
+def _proportion_limits(R: Floats, v: Floats, interval: str, level: float) -> tuple[Floats, Floats]:
+    """These intervals treat the rate as a proportion, so a rate of 1 or more gives NaN."""
+    R = np.where((R > 0) & (R < 1), R, np.nan)
+    if interval == "beta":  # section 2.3
+        alpha, size = 1 - level, divide(R * (1 - R), v) - 1
+        a, b = R * size, (1 - R) * size
+        return special.betaincinv(a, b, alpha / 2), special.betaincinv(a, b, 1 - alpha / 2)
+    margin = normal_quantile(level) * np.sqrt(v)
+    if interval == "logit":  # appendix C, II
+        shift = margin / (R * (1 - R))
+        return special.expit(special.logit(R) - shift), special.expit(special.logit(R) + shift)
+    shift = margin / (R * np.log(R))  # appendix C, I
     with np.errstate(over="ignore"):
-        return r ** np.exp(-shift), r ** np.exp(shift)
+        return R ** np.exp(-shift), R ** np.exp(shift)

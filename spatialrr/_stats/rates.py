@@ -1,56 +1,55 @@
-"""A directly standardised rate as a weighted sum of Poisson counts (Tiwari et al. 2006)."""
-
-from __future__ import annotations
+"""An age-adjusted rate as a weighted sum of Poisson counts (Tiwari, Clegg and Zou 2006)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from spatialrr._arrays import Floats, Ints
+from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.quantiles import divide, gamma_quantile
 
 
 @dataclass(frozen=True)
 class Rate:
-    """`R = Σ u d` and its variance, and the same with one more case spread over the cells."""
+    """A rate and its variance (methods.md, eq. M1), also with the continuity correction (M2)."""
 
-    value: Floats
-    variance: Floats
-    continuity_corrected: Floats
-    corrected_variance: Floats
+    value: Floats  # R = Σ u d
+    variance: Floats  # v = Σ u² d
+    continuity_corrected: Floats  # R~ = Σ u (d + 1/J)
+    corrected_variance: Floats  # v~ = Σ u² (d + 1/J)
 
     @classmethod
-    def of(cls, case_weights: Floats, cases: Floats) -> Rate:
-        """Sum over the last axis, the cells."""
-        squares = case_weights * case_weights
-        value, variance = dot(case_weights, cases), dot(squares, cases)
-        return cls(
-            value, variance, value + case_weights.mean(axis=-1), variance + squares.mean(axis=-1)
-        )
+    def of(cls, u: Floats, d: Floats) -> "Rate":
+        """Sum the cases `d`, with their weights `u`, over the cells."""
+        u_squared = u * u
+        R, v = dot(u, d), dot(u_squared, d)
+        return cls(R, v, R + u.mean(axis=-1), v + u_squared.mean(axis=-1))
 
     @property
     def relative_variance(self) -> Floats:
-        """The variance of ln R; NaN with no cases."""
+        """`v / R²`, the variance of ln R by the delta method. It is NaN without cases."""
         return divide(self.variance, self.value**2)
 
 
 def dot(left: Floats, right: Floats) -> Floats:
-    """Σ left × right over the last axis, with the others broadcast."""
+    """Sum `left × right` over the last axis. The other axes broadcast."""
     return np.einsum("...j,...j->...", left, right)
 
 
-def case_weights(weights: Floats, population: Floats) -> Floats:
-    """`u = w / n`, what one case adds to the rate; 0 in a cell without people."""
-    return divide(weights, population, 0.0)
+def case_weights(w: Floats, n: Floats) -> Floats:
+    """Return `u = w / n`, which one case adds to the rate. It is 0 in a cell without people."""
+    return divide(w, n, 0.0)
 
 
-def poisson_limits(cases: Floats, level: float, dispersion: float = 1.0) -> tuple[Floats, Floats]:
-    """The exact (Garwood) limits of a Poisson mean."""
-    tail = (1 - level) / 2
-    return (
-        gamma_quantile(tail, cases, cases * dispersion),
-        gamma_quantile(1 - tail, cases + 1, (cases + 1) * dispersion),
-    )
+def has_rate(d: Floats, n: Floats) -> Bools:
+    """A rate needs some people, and no cases in a cell without people."""
+    return (n > 0).any(axis=-1) & ~((d > 0) & (n == 0)).any(axis=-1)
+
+
+def poisson_limits(d: Floats, level: float, dispersion: float = 1.0) -> tuple[Floats, Floats]:
+    """Return the exact (Garwood) limits of a Poisson mean, from the count `d` (eq. M3)."""
+    alpha = 1 - level
+    lo = gamma_quantile(alpha / 2, d, d * dispersion)
+    return lo, gamma_quantile(1 - alpha / 2, d + 1, (d + 1) * dispersion)
 
 
 def sum_by(values: Floats, group_of: Ints, groups: int) -> Floats:
@@ -60,19 +59,14 @@ def sum_by(values: Floats, group_of: Ints, groups: int) -> Floats:
     from scipy import sparse
 
     areas = len(group_of)
-    member = sparse.csr_array((np.ones(areas), (group_of, np.arange(areas))), (groups, areas))
-    first = np.moveaxis(values, -2, 0)
-    sums = member @ first.reshape(areas, -1)
-    return np.moveaxis(sums.reshape(groups, *first.shape[1:]), 0, -2)
-
-
-def spread_to(values: Floats, group_of: Ints) -> Floats:
-    """Give each area its group's row. One group is left to broadcasting, which saves the copy."""
-    return values if values.shape[-2] == 1 else values[..., group_of, :]
+    membership = sparse.csr_array((np.ones(areas), (group_of, np.arange(areas))), (groups, areas))
+    areas_first = np.moveaxis(values, -2, 0)
+    sums = membership @ areas_first.reshape(areas, -1)
+    return np.moveaxis(sums.reshape(groups, *areas_first.shape[1:]), 0, -2)
 
 
 def remainder(whole: Floats, part: Floats) -> Floats:
-    """`whole − part`, without the crumb that counts which are not whole numbers leave."""
+    """Return `whole − part`, and exactly 0 where that is negative or mere rounding error."""
     rest = whole - part
     rest[rest <= 1e-12 * whole] = 0
     return rest

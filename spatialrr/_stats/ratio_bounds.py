@@ -1,6 +1,4 @@
-"""A map's ratios at the midpoint of its suppressed counts, and at their bounds."""
-
-from __future__ import annotations
+"""A map's ratios with its suppressed counts at their midpoints, and at their bounds."""
 
 from dataclasses import dataclass, replace
 
@@ -13,61 +11,60 @@ from spatialrr._stats.ratio import Ratio, parent_errors
 from spatialrr._stats.ratio_interval import Interval, span
 from spatialrr._stats.variogram import Variogram
 
-# Indices into (midpoint, least, greatest): an area's own cases, and the other areas'. A ratio is
-# at its lowest when its own cells are at their least and everyone else's at their greatest.
-_CORNERS = ((0, 0), (1, 1), (2, 2), (1, 2), (2, 1))
+# A scenario sets the area's suppressed cells, and then the other areas', to their midpoints (0),
+# lower bounds (1) or upper bounds (2). A ratio is lowest in (1, 2), and highest in (2, 1).
+_SCENARIOS = ((0, 0), (1, 1), (2, 2), (1, 2), (2, 1))
 
 
 @dataclass(frozen=True)
 class BoundedRatios:
-    """One scenario, or five where counts are suppressed. The first is the midpoint."""
+    """The ratios of one scenario, or of all five where counts are suppressed."""
 
     parents: Parents
-    versions: tuple[Floats, ...]
+    cases: tuple[Floats, ...]  # at the midpoints, and then at any lower and upper bounds
     ratios: tuple[Ratio, ...]
-    error: float | None = None  # of the near-linear product, where it was used
+    error: float | None = None  # the relative error of K b; None where it is exact
 
     @classmethod
     def of(
         cls, parents: Parents, cases: Floats, bounds: tuple[Floats, Floats] | None
-    ) -> BoundedRatios:
-        versions = (cases, *(bounds or ()))
-        corners = _CORNERS if bounds else _CORNERS[:1]
+    ) -> "BoundedRatios":
+        d = (cases, *(bounds or ()))
         ratios = tuple(
-            Ratio.of(parents, versions[own], parents.rest(versions[own], versions[rest]))
-            for own, rest in corners
+            Ratio.of(parents, d[area], parents.rest(d[area], d[others]))
+            for area, others in (_SCENARIOS if bounds else _SCENARIOS[:1])
         )
-        return cls(parents, versions, ratios)
+        return cls(parents, d, ratios)
 
     @property
     def middle(self) -> Ratio:
+        """The ratios with every suppressed cell at its midpoint."""
         return self.ratios[0]
 
-    def with_spatial(self, centroids: Centroids, variogram: Variogram) -> BoundedRatios:
+    def with_spatial(self, centroids: Centroids, variogram: Variogram) -> "BoundedRatios":
+        """Add `v_spatial` to each scenario. One pass over the pairs of areas serves them all."""
         if variogram.strength == 0:
             return self
-        versions = self.versions
-        stacked = versions[0][None] if len(versions) == 1 else np.stack(versions)
-        kb, error = centroids.kb(parent_errors(self.parents, stacked), variogram)
+        parents, d = self.parents, self.cases
+        b = parent_errors(parents, d[0][None] if len(d) == 1 else np.stack(d))
+        kb, error = centroids.kb(b, variogram)
         ratios = tuple(
-            ratio.with_spatial(
-                self.parents, versions[own], None if own == rest else versions[rest], kb[rest]
-            )
-            for ratio, (own, rest) in zip(self.ratios, _CORNERS, strict=False)
+            ratio.with_spatial(parents, d[area], None if area == others else d[others], kb[others])
+            for ratio, (area, others) in zip(self.ratios, _SCENARIOS, strict=False)
         )
         return replace(self, ratios=ratios, error=error)
 
     def interval(self, method: str, name: str, level: float, dispersion: float) -> Interval:
-        """The interval that spans those of all the scenarios."""
+        """Compute the interval that spans those of all the scenarios."""
         return span([ratio.interval(method, name, level, dispersion) for ratio in self.ratios])
 
 
 def side_of_one(interval: Interval) -> Ints:
-    """1 where the interval lies above 1, −1 where it lies below, else 0."""
+    """Return 1 where the interval lies above 1, −1 where it lies below, and otherwise 0."""
     return (interval.lo > 1).astype(int) - (interval.hi < 1)
 
 
 def verdict_side(interval: Interval, nonspatial: Interval) -> Ints:
-    """The verdict: a side of 1 only where the overlap-only interval lies on it too."""
+    """Return the interval's side of 1 where the overlap-only interval agrees, and otherwise 0."""
     side = side_of_one(interval)
     return np.where(side == side_of_one(nonspatial), side, 0)

@@ -1,7 +1,5 @@
 """The ratio and difference of two rates (Tiwari, Clegg and Zou 2006; Tiwari, Li and Zou 2010)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,10 +8,10 @@ import numpy as np
 from spatialrr._arrays import Bools, Floats
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.rates import Rate, case_weights, remainder
+from spatialrr._stats.rates import Rate, case_weights, has_rate, remainder
 from spatialrr._stats.ratio import Ratio, Variance
 from spatialrr._stats.ratio_interval import Interval, delta_interval, modified_f
-from spatialrr._stats.regions import B_ONLY, BOTH, PartitionedCases
+from spatialrr._stats.regions import A_ONLY, B_ONLY, BOTH, PartitionedCases
 
 # Past this relative gap between an age group's share and the overall one, the shares are unequal.
 _EQUAL_SHARES = 0.05
@@ -21,16 +19,16 @@ _EQUAL_SHARES = 0.05
 
 @dataclass(frozen=True)
 class ComparedPopulations:
-    """All that two rates need besides their cases. The arrays are rows × cells."""
+    """All that the rates of the sides a and b need besides their cases, as rows × cells."""
 
     weights: Floats
     population_a: Floats
     population_b: Floats
-    occupied: Bools  # classes × rows: the class has people or cases
+    occupied: Bools  # subsets × rows: the subset (see regions.py) has people or cases
 
     @cached_property
     def per_a(self) -> Floats:
-        """What one case adds to side a's rate."""
+        """`u = w / n`, which one case adds to side a's rate."""
         return case_weights(self.weights, self.population_a)
 
     @cached_property
@@ -43,11 +41,11 @@ class ComparedPopulations:
 
     @property
     def a_within_b(self) -> Bools:
-        return self.overlaps & ~self.occupied[0]
+        return self.overlaps & ~self.occupied[A_ONLY]
 
     @property
     def b_within_a(self) -> Bools:
-        return self.overlaps & ~self.occupied[-1]
+        return self.overlaps & ~self.occupied[B_ONLY]
 
     @property
     def identical(self) -> Bools:
@@ -55,31 +53,31 @@ class ComparedPopulations:
 
     @property
     def unequal_shares(self) -> Bools:
-        """The smaller side's share of the larger one's people differs between the cells."""
+        """The rows that break the 2010 paper's assumption of one share `p` in every age group."""
         part = np.minimum(self.population_a, self.population_b)
         whole = np.maximum(self.population_a, self.population_b)
-        share = divide(part.sum(axis=1), whole.sum(axis=1))
-        gap = np.abs(divide(part, whole * share[:, None], 1.0) - 1)
-        return gap.max(axis=1) > _EQUAL_SHARES
+        p = divide(part.sum(axis=1), whole.sum(axis=1))
+        return np.abs(divide(part, whole * p[:, None], 1.0) - 1).max(axis=1) > _EQUAL_SHARES
 
-    def swapped(self) -> ComparedPopulations:
-        return ComparedPopulations(
-            self.weights, self.population_b, self.population_a, self.occupied[::-1]
-        )
+    def swapped(self) -> "ComparedPopulations":
+        n_a, n_b = self.population_a, self.population_b
+        return replace(self, population_a=n_b, population_b=n_a, occupied=self.occupied[::-1])
 
 
 @dataclass(frozen=True)
 class TwoRates:
+    """The rates `R_a` and `R_b` of each comparison."""
+
     frame: ComparedPopulations
-    split: PartitionedCases
+    partition: PartitionedCases
 
     @cached_property
     def a(self) -> Rate:
-        return Rate.of(self.frame.per_a, self.split.a)
+        return Rate.of(self.frame.per_a, self.partition.a)
 
     @cached_property
     def b(self) -> Rate:
-        return Rate.of(self.frame.per_b, self.split.b)
+        return Rate.of(self.frame.per_b, self.partition.b)
 
     @property
     def values(self) -> tuple[Floats, Floats]:
@@ -92,76 +90,76 @@ class TwoRates:
 
     @cached_property
     def log_variance(self) -> Variance:
-        a, b = (value[:, None] for value in self.values)
-        return self.split.variance(divide(self.frame.per_a, a), -divide(self.frame.per_b, b))
+        """The variance of `ln(R_a / R_b)`, by the delta method."""
+        u_a, u_b = self.frame.per_a, self.frame.per_b
+        R_a, R_b = (value[:, None] for value in self.values)
+        return self.partition.variance(divide(u_a, R_a), -divide(u_b, R_b))
 
     @property
     def difference_variance(self) -> Variance:
-        return self.split.variance(self.frame.per_a, -self.frame.per_b)
+        return self.partition.variance(self.frame.per_a, -self.frame.per_b)
 
     def interval(self, method: str, name: str, level: float, dispersion: float = 1.0) -> Interval:
+        """Compute the interval of `R_a / R_b` called `name`. docs/comparisons.md lists them."""
         if name == "fay":
             return self._fay(level, dispersion)
         v_total = self.log_variance.total(method)
-        frame = self.frame
         if name in ("log", "normal"):
             if method != "independent":
-                # With all of the larger side's cases in the smaller, there seems to be no noise.
-                beyond = self.split.cases[0].any(axis=1) | self.split.cases[-1].any(axis=1)
-                v_total = np.where(beyond, v_total, np.nan)
+                # Where the sides share all their cases, the delta method sees no uncertainty.
+                has_unshared = self.partition.cases[[A_ONLY, B_ONLY]].any(axis=(0, 2))
+                v_total = np.where(has_unshared, v_total, np.nan)
             return delta_interval(divide(*self.values), v_total * dispersion, name, level)
         if method == "independent":
-            return modified_f(self.a, self.b, level, factor=dispersion)
+            return modified_f(self.a, self.b, level, f=dispersion)
         settings = (method, name, level, dispersion)
-        if frame.a_within_b.all():
+        a_within_b, b_within_a = self.frame.a_within_b, self.frame.b_within_a
+        if a_within_b.all():
             return self._nested(*settings)
-        factor = divide(v_total, self.a.relative_variance + self.b.relative_variance, 1.0)
-        found = modified_f(self.a, self.b, level, factor=factor * dispersion)
-        found = found.only(np.full(len(v_total), name == "modified-f"))
-        if frame.a_within_b.any():
-            found = _choose(frame.a_within_b, self._nested(*settings), found)
-        if frame.b_within_a.any():
-            other = TwoRates(frame.swapped(), self.split.swapped())._nested(*settings)
-            found = _choose(frame.b_within_a, _reciprocal(other), found)
-        return found
+        f = divide(v_total, self.a.relative_variance + self.b.relative_variance, 1.0)
+        interval = modified_f(self.a, self.b, level, f=f * dispersion)
+        # The 2010 intervals exist for nested sides only.
+        interval = interval.only(np.full(len(v_total), name == "modified-f"))
+        if a_within_b.any():
+            interval = self._nested(*settings).only(a_within_b, otherwise=interval)
+        if b_within_a.any():
+            b_to_a = TwoRates(self.frame.swapped(), self.partition.swapped())._nested(*settings)
+            with np.errstate(divide="ignore"):
+                inverse = Interval(1 / b_to_a.hi, 1 / b_to_a.lo, b_to_a.p_lower, b_to_a.p_higher)
+            interval = inverse.only(b_within_a, otherwise=interval)
+        return interval
 
     def _nested(self, method: str, name: str, level: float, dispersion: float) -> Interval:
-        """For side a within side b."""
-        frame, own, outside = self.frame, self.split.cases[BOTH], self.split.cases[B_ONLY]
-        if name == "modified-f":
-            rows = np.arange(len(own))
-            parents = Parents(rows, frame.population_a, frame.population_b, frame.weights)
-            ratio = replace(Ratio.of(parents, own, outside), v_spatial=self.log_variance.spatial)
+        """Compute the interval for a side a that lies within side b."""
+        w, n_a, n_b = self.frame.weights, self.frame.population_a, self.frame.population_b
+        d_a, d_rest = self.partition.cases[BOTH], self.partition.cases[B_ONLY]
+        if name == "modified-f":  # as for an area in its parent (methods.md, eq. M13 to M16)
+            ratio = Ratio.of(Parents(np.arange(len(d_a)), n_a, n_b, w), d_a, d_rest)
+            ratio = replace(ratio, v_spatial=self.log_variance.spatial)
             return ratio.interval(method, name, level, dispersion)
-        people = remainder(frame.population_b, frame.population_a)
-        rest = Rate.of(case_weights(frame.weights, people), outside)
-        defined = people.any(axis=1) & ~((outside > 0) & (people == 0)).any(axis=1)
-        others = divide(people.sum(axis=1), frame.population_b.sum(axis=1))  # 1 − p
-        if name == "normal-2010":
-            apart = self.a.relative_variance + rest.relative_variance
-            variance = divide(others * rest.value, self.b.value) ** 2 * apart * dispersion
-            return delta_interval(divide(*self.values), variance, "normal", level).only(defined)
-        # φ / (p φ + 1 − p) is X / (p X + Y), with Y the rest's rate times 1 − p.
-        scaled = Rate.of(case_weights(frame.weights, people) * others[:, None], outside)
-        return modified_f(self.a, scaled, level, factor=dispersion, share=1 - others).only(defined)
+        # The 2010 paper takes R_b for p R_a + (1 − p) R_rest, where p is a's share of b's people.
+        n_rest = remainder(n_b, n_a)
+        u_rest, defined = case_weights(w, n_rest), has_rate(d_rest, n_rest)
+        p_rest = divide(n_rest.sum(axis=1), n_b.sum(axis=1))  # 1 − p
+        if name == "normal-2010":  # its eq. 2.2, with the misprint corrected: 1 − p is squared
+            rest = Rate.of(u_rest, d_rest)
+            v_log_phi = self.a.relative_variance + rest.relative_variance
+            v_total = divide(p_rest * rest.value, self.b.value) ** 2 * v_log_phi * dispersion
+            return delta_interval(divide(*self.values), v_total, "normal", level).only(defined)
+        # Its section 2.1: φ / (p φ + 1 − p) equals X / (p X + Y), with Y = (1 − p) R_rest.
+        Y = Rate.of(u_rest * p_rest[:, None], d_rest)
+        return modified_f(self.a, Y, level, f=dispersion, kappa=1 - p_rest).only(defined)
 
     def _fay(self, level: float, dispersion: float) -> Interval:
-        """One more case goes to the weightiest cell among those where the other side has any."""
+        """Compute Fay's F interval (2006 paper, section 2.1), which differs in the added case.
 
-        def continuity_corrected(rate: Rate, per_case: Floats, other_cases: Floats) -> Rate:
-            most = (per_case * (other_cases > 0)).max(axis=1)
-            return Rate(rate.value, rate.variance, rate.value + most, rate.variance + most**2)
+        That case has the weight W: the greatest `u` among the cells where the other side has cases.
+        """
 
-        a = continuity_corrected(self.a, self.frame.per_a, self.split.b)
-        b = continuity_corrected(self.b, self.frame.per_b, self.split.a)
-        return modified_f(a, b, level, factor=dispersion)
+        def corrected(rate: Rate, u: Floats, d_other: Floats) -> Rate:
+            W = (u * (d_other > 0)).max(axis=1)
+            return Rate(rate.value, rate.variance, rate.value + W, rate.variance + W**2)
 
-
-def _reciprocal(interval: Interval) -> Interval:
-    with np.errstate(divide="ignore"):
-        return Interval(1 / interval.hi, 1 / interval.lo, interval.p_lower, interval.p_higher)
-
-
-def _choose(where: Bools, first: Interval, second: Interval) -> Interval:
-    pairs = zip(vars(first).values(), vars(second).values(), strict=True)
-    return Interval(*(np.where(where, one, other) for one, other in pairs))
+        a = corrected(self.a, self.frame.per_a, self.partition.b)
+        b = corrected(self.b, self.frame.per_b, self.partition.a)
+        return modified_f(a, b, level, f=dispersion)

@@ -1,10 +1,9 @@
-"""The covariance of any two sets of cases: apart, nested or partly overlapping.
+"""The covariance of two rates whose cases are apart, nested or partly shared.
 
-Every case is in side a alone, in both sides, or in side b alone. Within one of those three
-classes and one cell, all cases enter a rate alike, so a class's total is all that is needed.
+The formula is under "The covariance" in docs/comparisons.md. Every case lies in one of three
+subsets: in side a alone, in both sides, or in side b alone. All the cases of one subset and one
+cell enter a rate alike, so their total is all that is needed. A row is one comparison.
 """
-
-from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,17 +17,17 @@ from spatialrr._stats.ratio import Variance
 from spatialrr._stats.variogram import Variogram
 
 A_ONLY, BOTH, B_ONLY = range(3)
-# For each class, which version of the suppressed counts it takes: midpoint, least or greatest.
+# Where each subset's suppressed counts are set: at the midpoint (0), lower (1) or upper (2) bound.
 BoundChoice = tuple[int, ...]
 MIDPOINT: BoundChoice = (0, 0, 0)
 
 
 @dataclass(frozen=True)
 class PartitionedCases:
-    """The cases of each comparison (a row), by class."""
+    """The cases of each comparison, in its three subsets."""
 
-    cases: Floats  # classes × rows × cells
-    between: Floats | None = None  # classes × classes × rows × cells: Σ √d K √d over their areas
+    cases: Floats  # subsets × rows × cells
+    spatial_sums: Floats | None = None  # subsets × subsets × rows × cells: √d′ K √d of their areas
 
     @property
     def a(self) -> Floats:
@@ -38,116 +37,112 @@ class PartitionedCases:
     def b(self) -> Floats:
         return self.cases[B_ONLY] + self.cases[BOTH]
 
-    def swapped(self) -> PartitionedCases:
-        return PartitionedCases(
-            self.cases[::-1], None if self.between is None else self.between[::-1, ::-1]
-        )
+    def swapped(self) -> "PartitionedCases":
+        sums = None if self.spatial_sums is None else self.spatial_sums[::-1, ::-1]
+        return PartitionedCases(self.cases[::-1], sums)
 
-    def covariance(self, per_a: Floats, per_b: Floats) -> Floats:
-        """Of Σ per_a × (a's cases) and Σ per_b × (b's cases), through the cases that they share."""
-        return dot(per_a * per_b, self.cases[BOTH])
+    def covariance(self, u_a: Floats, u_b: Floats) -> Floats:
+        """Return the covariance of `Σ u_a d_a` and `Σ u_b d_b` through the cases they share."""
+        return dot(u_a * u_b, self.cases[BOTH])
 
-    def variance(self, per_a: Floats, per_b: Floats) -> Variance:
-        """Of Σ per_a × (a's cases) + Σ per_b × (b's cases)."""
-        independent = dot(per_a * per_a, self.a) + dot(per_b * per_b, self.b)
+    def variance(self, u_a: Floats, u_b: Floats) -> Variance:
+        """Return the variance of `Σ u_a d_a + Σ u_b d_b`. For a difference, negate `u_b`."""
+        independent = dot(u_a * u_a, self.a) + dot(u_b * u_b, self.b)
         spatial = independent * 0
-        if self.between is not None:
-            per_class = np.stack(np.broadcast_arrays(per_a, per_a + per_b, per_b))
-            spatial = np.einsum("krj,klrj,lrj->r", per_class, self.between, per_class)
-        return Variance(independent, 2 * self.covariance(per_a, per_b), spatial)
+        if self.spatial_sums is not None:
+            u = np.stack(np.broadcast_arrays(u_a, u_a + u_b, u_b))
+            spatial = np.einsum("krj,klrj,lrj->r", u, self.spatial_sums, u)
+        return Variance(independent, 2 * self.covariance(u_a, u_b), spatial)
 
 
 @dataclass(frozen=True)
 class GroupCounts:
-    """Counts that are independent of the other pieces', such as the men's."""
+    """The counts of one group, such as men. Different groups' counts are independent."""
 
-    versions: tuple[Floats, ...]  # areas × cells: the midpoint, then any bounds
+    cases: tuple[Floats, ...]  # areas × cells: at the midpoints, and then at any bounds
     in_a: Bools  # areas × cells
     in_b: Bools
 
-    def version(self, index: int) -> int:
-        return index if len(self.versions) > 1 else 0
+    def indices(self, bounds: BoundChoice) -> BoundChoice:
+        """Say which of `cases` each subset takes. Without suppressed counts there is only one."""
+        return bounds if len(self.cases) > 1 else MIDPOINT
 
 
 @dataclass(frozen=True)
 class RegionLayout:
-    """How the areas make up the rows.
+    """How the areas make up the rows. By default there is one row, over all the areas."""
 
-    By default there is one row, over all the areas. With `each`, row i has area i as side a.
-    Its side b is the same area, or else the areas of its pool, without itself if `leave_out`.
-    """
-
-    each: bool = False
-    pool_of: Ints | None = None
-    leave_out: bool = False
+    each: bool = False  # row i has area i as its side a, and by default as its side b too
+    pool_of: Ints | None = None  # side b is then all the areas of the same pool, such as a parent
+    leave_out: bool = False  # side b is the pool without area i
 
     def total_a(self, values: Floats) -> Floats:
-        """From areas × cells, 0 outside side a, to rows × cells."""
+        """Sum areas × cells, which must be 0 outside side a, into rows × cells."""
         return values if self.each else values.sum(axis=0, keepdims=True)
 
     def total_b(self, values: Floats) -> Floats:
-        """From areas × cells, 0 outside side b, to rows × cells."""
+        """Sum areas × cells, which must be 0 outside side b, into rows × cells."""
         if self.pool_of is None:
             return self.total_a(values)
-        return self._others(values) if self.leave_out else self._pooled(values)
+        return remainder(self._pooled(values), values) if self.leave_out else self._pooled(values)
 
     def _pooled(self, values: Floats) -> Floats:
         assert self.pool_of is not None
         return sum_by(values, self.pool_of, int(self.pool_of.max()) + 1)[self.pool_of]
 
-    def _others(self, values: Floats) -> Floats:
-        return remainder(self._pooled(values), values)
+    def _subsets(self, group: GroupCounts) -> tuple[Bools, Bools, Bools]:
+        """Mark each area's cells by subset. The rest of its pool, in B_ONLY, is not among them."""
+        in_b = group.in_b & (not self.leave_out)
+        return group.in_a & ~in_b, group.in_a & in_b, in_b & ~group.in_a
 
-    def _classes(self, piece: GroupCounts) -> tuple[Bools, Bools, Bools]:
-        """The class of each area's own cells."""
-        in_b = piece.in_b & (not self.leave_out)
-        return piece.in_a & ~in_b, piece.in_a & in_b, in_b & ~piece.in_a
-
-    def cases(self, pieces: Sequence[GroupCounts], corner: BoundChoice = MIDPOINT) -> Floats:
-        """Classes × rows × cells, from at least one piece."""
-        found = []
-        for piece in pieces:
-            chosen = [piece.versions[piece.version(index)] for index in corner]
-            sums = [self.total_a(d * m) for d, m in zip(chosen, self._classes(piece), strict=True)]
+    def cases(self, groups: Sequence[GroupCounts], bounds: BoundChoice = MIDPOINT) -> Floats:
+        """Sum the cases of one or more groups into subsets × rows × cells."""
+        totals = []
+        for group in groups:
+            d = [group.cases[index] for index in group.indices(bounds)]
+            sums = [self.total_a(d[k] * mask) for k, mask in enumerate(self._subsets(group))]
             if self.pool_of is not None:
-                sums[B_ONLY] = sums[B_ONLY] + self._others(chosen[B_ONLY] * piece.in_b)
-            found.append(np.stack(sums))
-        return sum(found[1:], found[0])
+                d_b = d[B_ONLY] * group.in_b
+                sums[B_ONLY] = sums[B_ONLY] + remainder(self._pooled(d_b), d_b)
+            totals.append(np.stack(sums))
+        return sum(totals[1:], totals[0])
 
     def between(
         self,
-        pieces: Sequence[GroupCounts],
-        corners: Sequence[BoundChoice],
+        groups: Sequence[GroupCounts],
+        scenarios: Sequence[BoundChoice],
         centroids: Centroids,
         variogram: Variogram,
     ) -> tuple[list[Floats], float | None]:
-        """`Split.between` at each corner, and the error of the near-linear path if it was taken."""
-        areas, cells = pieces[0].in_a.shape
-        found = [np.zeros((3, 3, areas if self.each else 1, cells)) for _ in corners]
+        """Return `PartitionedCases.spatial_sums` for each scenario, and the error of `K √d`."""
+        areas, cells = groups[0].in_a.shape
+        results = [np.zeros((3, 3, areas if self.each else 1, cells)) for _ in scenarios]
         errors = []
-        for piece in pieces:
-            roots = np.sqrt(np.stack(piece.versions))
-            classes = self._classes(piece)
-            sources = {B_ONLY: piece.in_b} if self.each else dict(enumerate(classes))
-            sources = {k: mask for k, mask in sources.items() if mask.any()}
-            if not sources or (self.each and self.pool_of is None):
+        for group in groups:
+            # K multiplies √d of each subset; with a row for each area, only that of the pools.
+            subsets = self._subsets(group)
+            masks = {B_ONLY: group.in_b} if self.each else dict(enumerate(subsets))
+            masks = {k: mask for k, mask in masks.items() if mask.any()}
+            if not masks or (self.each and self.pool_of is None):
                 continue
-            stacked = np.stack([roots * mask for mask in sources.values()])
-            used = np.flatnonzero((piece.in_a | piece.in_b).any(axis=1))
-            kbs = np.zeros(stacked.shape)
-            kbs[:, :, used], error = centroids.subset(used).kb(stacked[:, :, used], variogram)
+            root_d = np.sqrt(np.stack(group.cases))
+            right = np.stack([root_d * mask for mask in masks.values()])
+            used = np.flatnonzero((group.in_a | group.in_b).any(axis=1))
+            k_right = np.zeros(right.shape)
+            k_right[:, :, used], error = centroids.subset(used).kb(right[:, :, used], variogram)
             errors.append(error)
-            for out, corner in zip(found, corners, strict=True):
-                index = [piece.version(one) for one in corner]
-                own = np.stack([roots[v] * mask for v, mask in zip(index, classes, strict=True)])
-                for place, k in enumerate(sources):
-                    kb = kbs[place, index[k]]
+            for sums, bounds in zip(results, scenarios, strict=True):
+                index = group.indices(bounds)
+                left = np.stack([root_d[index[k]] * mask for k, mask in enumerate(subsets)])
+                for position, k in enumerate(masks):
+                    k_root_d = k_right[position, index[k]]
                     if not self.each:
-                        out[:, k, 0] += (own * kb).sum(axis=1)
+                        sums[:, k, 0] += (left * k_root_d).sum(axis=1)
                         continue
-                    # K has a zero diagonal, so an area's pull comes from the others alone.
-                    out[:, k] += own * kb
-                    out[k, :] += own * kb
-                    pairs = stacked[place, index[k]] * kb
-                    out[k, k] += self._pooled(pairs) - 2 * pairs
-        return found, max((error for error in errors if error is not None), default=None)
+                    # K has a zero diagonal, so this pairs each area with the rest of its pool.
+                    sums[:, k] += left * k_root_d
+                    sums[k, :] += left * k_root_d
+                    # The pairs within that rest are all the pool's pairs less the area's.
+                    with_area = right[position, index[k]] * k_root_d
+                    sums[k, k] += self._pooled(with_area) - 2 * with_area
+        return results, max((error for error in errors if error is not None), default=None)

@@ -1,6 +1,7 @@
-"""The noise in the counts: what is left once the map and the age pattern are taken out."""
+"""The noise in the counts, once the map and the age pattern are out (methods.md, eq. M22, M23).
 
-from __future__ import annotations
+Each age group, year or stratum is one replicate: another draw of the noise on the same map.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,97 +17,89 @@ from spatialrr._stats.rates import dot
 
 @dataclass(frozen=True)
 class ReplicateCounts:
-    """Counts that share one effect an area: areas × looks. A cell without people is left out."""
+    """A table of areas × replicates, in which each area has one effect θ."""
 
     cases: Floats
-    population: Floats
+    population: Floats  # a cell without people is left out
 
     @classmethod
-    def of(cls, cases: Floats, population: Floats, known: Bools) -> ReplicateCounts:
+    def of(cls, cases: Floats, population: Floats, known: Bools) -> "ReplicateCounts":
         known = known & (population > 0)
         return cls(np.where(known, cases, 0), np.where(known, population, 0))
 
     @cached_property
     def replicates(self) -> Bools:
-        """The columns that average a case an area; none unless there are two."""
+        """The columns that are used: those that average one case per area, if two or more do."""
         enough = self.cases.sum(axis=0) >= max(self.population.any(axis=1).sum(), 1)
         return enough & (enough.sum() >= 2)
 
     @property
     def information(self) -> float:
-        """Roughly how much it tells of correlation: a sparse cell says little of its neighbour."""
-        replicates = self.replicates
-        if not replicates.any():
+        """A rough score for how much the table tells of correlation. Small counts tell little."""
+        if not self.replicates.any():
             return 0.0
-        fitted = fit_margins(self.cases, self.population, 1e-2)[:, replicates]
-        return float(((fitted / (fitted + 2)).mean(axis=0) ** 2).sum() * (1 - 1 / replicates.sum()))
+        m = fit_margins(self.cases, self.population, 1e-2)[:, self.replicates]
+        return float(((m / (m + 2)).mean(axis=0) ** 2).sum() * (1 - 1 / self.replicates.sum()))
 
 
-def fit_margins(cases: Floats, population: Floats, tolerance: float = 1e-10) -> Floats:
-    """`m = n θ λ`, with the cases' row and column sums, by iterative proportional fitting.
+def fit_margins(d: Floats, n: Floats, tolerance: float = 1e-10) -> Floats:
+    """Fit `m = n θ λ` to the row and column sums of `d`, by iterative proportional fitting.
 
-    `cases` may have leading axes; `population` is areas × looks.
+    `n` is areas × replicates, and `d` may have leading axes.
     """
-    by_area, by_look = cases.sum(axis=-1), cases.sum(axis=-2)
-    look = divide(by_look, population.sum(axis=0), 0.0)
+    row_sums, column_sums = d.sum(axis=-1), d.sum(axis=-2)
+    lambda_ = divide(column_sums, n.sum(axis=0), 0.0)
     for _ in range(200):
-        area = divide(by_area, look @ population.T, 0.0)
-        look, before = divide(by_look, area @ population, 0.0), look
-        if np.all(np.abs(look - before) <= tolerance * look):
+        theta = divide(row_sums, lambda_ @ n.T, 0.0)
+        lambda_, previous = divide(column_sums, theta @ n, 0.0), lambda_
+        if np.all(np.abs(lambda_ - previous) <= tolerance * lambda_):
             break
-    return population * area[..., :, None] * look[..., None, :]
+    return n * theta[..., :, None] * lambda_[..., None, :]
 
 
-def standardise(cases: Floats, fitted: Floats) -> Floats:
-    """Residuals of variance 1 under independent Poisson counts; NaN where the fit leaves none."""
-    left = 1 - divide(fitted, fitted.sum(axis=-1, keepdims=True), 1.0)
-    return _without_leak(
-        divide(cases - fitted, np.sqrt(fitted * np.where(left > 1e-9, left, 0))), fitted
-    )
+def standardise(d: Floats, m: Floats) -> Floats:
+    """Return `e` (eq. M23), less each replicate's slope on √m. It is NaN where the fit is exact.
 
-
-def _without_leak(residuals: Floats, fitted: Floats) -> Floats:
-    """Take each look's slope on √m out of its residuals.
-
-    Fitting λ takes the noise that the areas share out of each in proportion to its √m. Where
-    the noise is correlated that share is large, so big and small neighbours would seem to differ
-    more than they do, and the strength would come out too low.
+    Its variance is 1 for independent Poisson counts. The slope must go because fitting λ takes the
+    noise that the areas share out of each in proportion to its √m. Large and small neighbours
+    would then seem to differ more than they do, and the strength would come out too low.
     """
-    known = ~np.isnan(residuals)
-    count = known.sum(axis=-2, keepdims=True)
+    unfitted_share = 1 - divide(m, m.sum(axis=-1, keepdims=True), 1.0)
+    e = divide(d - m, np.sqrt(m * np.where(unfitted_share > 1e-9, unfitted_share, 0)))
+    known = ~np.isnan(e)
+    areas = known.sum(axis=-2, keepdims=True)
 
     def total(values: Floats) -> Floats:
         return np.where(known, values, 0).sum(axis=-2, keepdims=True)
 
-    size = np.sqrt(fitted)
-    centred = size - divide(total(size), count, 0.0)
-    spread = total(centred * centred)
-    varies = (spread > 1e-12 * total(fitted)) & (count > 2)
-    slope = divide(total(centred * residuals), spread * varies, 0.0)
-    # The slope used up one of the count − 1 contrasts.
-    return (residuals - slope * centred) * np.sqrt(divide(count - 1.0, (count - 2) * varies, 1.0))
+    root_m = np.sqrt(m)
+    centred = root_m - divide(total(root_m), areas, 0.0)
+    sum_of_squares = total(centred * centred)
+    has_slope = (sum_of_squares > 1e-12 * total(m)) & (areas > 2)
+    slope = divide(total(centred * e), sum_of_squares * has_slope, 0.0)
+    # The slope uses up one of the areas − 1 degrees of freedom.
+    return (e - slope * centred) * np.sqrt(divide(areas - 1.0, (areas - 2) * has_slope, 1.0))
 
 
 def residual_values(
-    blocks: Sequence[ReplicateCounts], mapped: Bools, with_cases: Bools
+    tables: Sequence[ReplicateCounts], has_ratio: Bools, has_cases: Bools
 ) -> MapValues:
-    """The residuals of every look, to be fitted with the sill held at the Poisson variance."""
-    columns = [np.empty((len(mapped), 0))]
-    for block in blocks:
-        if block.replicates.any():
-            fitted = fit_margins(block.cases, block.population)
-            columns.append(standardise(block.cases, fitted)[:, block.replicates])
-    return MapValues(np.hstack(columns), mapped, with_cases, sill=1.0)
+    """Gather every replicate's residuals, to be fitted with the sill at the Poisson variance."""
+    columns = [np.empty((len(has_ratio), 0))]
+    for table in tables:
+        if table.replicates.any():
+            m = fit_margins(table.cases, table.population)
+            columns.append(standardise(table.cases, m)[:, table.replicates])
+    return MapValues(np.hstack(columns), has_ratio, has_cases, sill=1.0)
 
 
-def noise_dispersion(blocks: Sequence[ReplicateCounts]) -> float:
-    """Pearson's statistic over its degrees of freedom, in the looks."""
+def noise_dispersion(tables: Sequence[ReplicateCounts]) -> float:
+    """Return the dispersion of the replicates round `m` (eq. M25). Each table must have some."""
     pearson = df = 0.0
-    for block in blocks:
-        cases, population = block.cases[:, block.replicates], block.population[:, block.replicates]
-        if cases.size:
-            fitted = fit_margins(cases, population, 1e-6)
-            pearson += dot(divide(cases - fitted, fitted, 0.0), cases - fitted).sum()
-            filled = fitted > 0
-            df += filled.sum() - filled.any(axis=0).sum() - filled.any(axis=1).sum() + 1
+    for table in tables:
+        d = table.cases[:, table.replicates]
+        m = fit_margins(d, table.population[:, table.replicates], 1e-6)
+        pearson += dot(divide(d - m, m, 0.0), d - m).sum()
+        filled = m > 0
+        df += filled.sum() - filled.any(axis=0).sum() - filled.any(axis=1).sum() + 1
     return float(divide(pearson, df))

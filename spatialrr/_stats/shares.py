@@ -1,7 +1,5 @@
 """Two shares of cases, such as localised among all stages (Tiwari, Li and Zou 2010, appendix)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,9 +16,10 @@ from spatialrr._stats.regions import PartitionedCases
 
 @dataclass(frozen=True)
 class TwoShares:
-    """Each side's `L / (L + N)`: the rate of the cases in the share, over that of all its cases.
+    """Each side's share `R^L / R^T`, written as `L / (L + N)`.
 
-    L and N have no case in common, which takes the place of the appendix's covariances.
+    L is the rate of the cases inside the share, and N that of the others. The two have no case in
+    common, so this gives the appendix's variance without its covariances of `R^L` and `R^T`.
     """
 
     frame: ComparedPopulations
@@ -29,18 +28,14 @@ class TwoShares:
 
     @cached_property
     def _rates(self) -> tuple[Floats, Floats, Floats, Floats]:
-        per_a, per_b = self.frame.per_a, self.frame.per_b
-        return (
-            dot(per_a, self.inside.a),
-            dot(per_a, self.outside.a),
-            dot(per_b, self.inside.b),
-            dot(per_b, self.outside.b),
-        )
+        u_a, u_b = self.frame.per_a, self.frame.per_b
+        L_a, N_a = dot(u_a, self.inside.a), dot(u_a, self.outside.a)
+        return L_a, N_a, dot(u_b, self.inside.b), dot(u_b, self.outside.b)
 
     @property
     def values(self) -> tuple[Floats, Floats]:
-        in_a, out_a, in_b, out_b = self._rates
-        return divide(in_a, in_a + out_a), divide(in_b, in_b + out_b)
+        L_a, N_a, L_b, N_b = self._rates
+        return divide(L_a, L_a + N_a), divide(L_b, L_b + N_b)
 
     @property
     def has_variance(self) -> Bools:
@@ -49,23 +44,27 @@ class TwoShares:
 
     @property
     def log_variance(self) -> Variance:
-        a, b = self.values
-        return self._variance(divide(1.0, a), -divide(1.0, b))
+        share_a, share_b = self.values
+        return self._variance(divide(1.0, share_a), -divide(1.0, share_b))
 
     @property
     def difference_variance(self) -> Variance:
         return self._variance(1.0, -1.0)
 
-    def _variance(self, of_a: Floats | float, of_b: Floats | float) -> Variance:
-        """Of `of_a` × a's share + `of_b` × b's share, by the delta method."""
-        in_a, out_a, in_b, out_b = (rate[:, None] for rate in self._rates)
-        per_a = self.frame.per_a * divide(np.reshape(of_a, (-1, 1)), (in_a + out_a) ** 2)
-        per_b = self.frame.per_b * divide(np.reshape(of_b, (-1, 1)), (in_b + out_b) ** 2)
-        inside = self.inside.variance(per_a * out_a, per_b * out_b)
-        outside = self.outside.variance(-per_a * in_a, -per_b * in_b)
-        return Variance(*(one + other for one, other in zip(inside, outside, strict=True)))
+    def _variance(self, c_a: Floats | float, c_b: Floats | float) -> Variance:
+        """Return the variance of `c_a share_a + c_b share_b`, by the delta method.
+
+        A share's derivative is `N / (L + N)²` in L, and `−L / (L + N)²` in N.
+        """
+        L_a, N_a, L_b, N_b = (rate[:, None] for rate in self._rates)
+        u_a = self.frame.per_a * divide(np.reshape(c_a, (-1, 1)), (L_a + N_a) ** 2)
+        u_b = self.frame.per_b * divide(np.reshape(c_b, (-1, 1)), (L_b + N_b) ** 2)
+        inside = self.inside.variance(u_a * N_a, u_b * N_b)
+        outside = self.outside.variance(-u_a * L_a, -u_b * L_b)
+        return Variance(*np.add(inside, outside))
 
     def interval(self, method: str, name: str, level: float, dispersion: float = 1.0) -> Interval:
-        variance = self.log_variance.total(method) * dispersion
-        found = delta_interval(divide(*self.values), variance, name, level)
-        return found.only(self.has_variance & (variance > 0))
+        """Compute the `log` or the `normal` interval of the ratio of the shares."""
+        v_total = self.log_variance.total(method) * dispersion
+        interval = delta_interval(divide(*self.values), v_total, name, level)
+        return interval.only(self.has_variance & (v_total > 0))

@@ -1,6 +1,4 @@
-"""Trying the intervals out on a simulated world, one batch of replicates at a time."""
-
-from __future__ import annotations
+"""The coverage, length and power of the intervals, on one batch of simulated maps at a time."""
 
 from dataclasses import dataclass
 
@@ -8,18 +6,24 @@ import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._stats.centroids import Centroids
-from spatialrr._stats.empirical_variogram import VariogramSettings, fit_variograms, ratio_values
+from spatialrr._stats.empirical_variogram import (
+    MapValues,
+    VariogramSettings,
+    fit_variograms,
+    ratio_values,
+)
+from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.ratio import Ratio, parent_errors
 from spatialrr._stats.ratio_bounds import side_of_one, verdict_side
 from spatialrr._stats.residuals import ReplicateCounts, residual_values
-from spatialrr._stats.simulation_model import SimulatedCounts, SimulationModel
+from spatialrr._stats.simulation_model import SimulationModel
 from spatialrr._stats.variogram import Variogram
 
 
 @dataclass(frozen=True)
 class SimulationDesign:
-    """A world, and how each of its replicates is analysed."""
+    """The model to draw from, and how each simulated map (a replicate) is analysed."""
 
     world: SimulationModel
     usable: Bools
@@ -28,10 +32,10 @@ class SimulationDesign:
     level: float
     dispersion: float
     centroids: Centroids | None
-    variogram: Variogram | None  # used unless there is a recipe to refit by
-    variogram_settings: VariogramSettings | None
-    of_residuals: bool
-    neighbour: Ints | None  # of each area, to measure the noise's correlation
+    variogram: Variogram | None
+    variogram_settings: VariogramSettings | None  # given, they refit the variogram in each map
+    of_residuals: bool  # the refit is to the residuals, not to the ratios
+    neighbour: Ints | None  # each area's nearest, to measure the correlation of the noise
 
     def batch_sizes(self, replicates: int) -> list[int]:
         """These depend on the map alone, so that any number of workers draws the same counts."""
@@ -43,78 +47,66 @@ class SimulationDesign:
 class BatchTotals:
     """Sums over a batch of replicates."""
 
-    by_area: Floats  # methods × (covered, rejected, higher, finite, length, its square) × areas
+    by_area: Floats  # methods × (covered, rejected, higher, finite, length, length²) × areas
     strength: float  # of the refitted variograms
     unfitted: int  # replicates with nothing to fit
-    correlation: Floats  # of neighbours' noise, one a replicate
+    correlation: Floats  # of neighbours' noise, in each replicate
 
 
 def run_batch(design: SimulationDesign, size: int, seed: np.random.SeedSequence) -> BatchTotals:
-    draw = design.world.draw(size, np.random.default_rng(seed))
-    parents = draw.parents
-    ratio = Ratio.of(parents, draw.own, parents.rest(draw.cases, draw.cases))
+    """Draw `size` maps, compute their intervals as `ratios` does, and compare with the truth."""
+    parents, d, d_tested = design.world.draw(size, np.random.default_rng(seed))
+    ratio = Ratio.of(parents, d_tested, parents.rest(d, d))
     refitted: list[Variogram | None] = []
-    if design.centroids is not None:
-        b = parent_errors(parents, draw.cases)
+    if (centroids := design.centroids) is not None:
+        b = parent_errors(parents, d)
         if design.variogram_settings is not None:
-            refitted = _refit(design, draw, design.centroids, design.variogram_settings)
-            kb = design.centroids.kb_each(b, refitted)[0]
+            fits = fit_variograms(centroids, _maps(design, parents, d), design.variogram_settings)
+            refitted = [fit.variogram for fit in fits]
+            kb = centroids.kb_each(b, refitted)[0]
         else:
-            kb = design.centroids.kb(b, design.variogram)[0] if design.variogram else b * 0
-        others = None if draw.own is draw.cases else draw.cases
-        ratio = ratio.with_spatial(parents, draw.own, others, kb)
+            kb = centroids.kb(b, design.variogram)[0] if design.variogram else np.zeros(b.shape)
+        ratio = ratio.with_spatial(parents, d_tested, None if d_tested is d else d, kb)
 
-    settings = (design.interval, design.level, design.dispersion)
-    has_parent = ratio.parent.value > 0
-    found = {m: ratio.interval(m, *settings, tails=False).only(has_parent) for m in design.methods}
-    truth, rows = design.world.truth, []
-    for interval in found.values():
+    settings, defined = (design.interval, design.level, design.dispersion), ratio.parent.value > 0
+    intervals = {m: ratio.interval(m, *settings, tails=False).only(defined) for m in design.methods}
+    truth, sums = design.world.truth, []
+    for interval in intervals.values():
         length = interval.hi - interval.lo
         finite = np.isfinite(length)
         length = np.where(finite, length, 0)
         covered = (interval.lo <= truth) & (truth <= interval.hi)
-        higher = verdict_side(interval, found["overlap"]) > 0
-        each = (covered, side_of_one(interval) != 0, higher, finite, length, length**2)
-        rows.append([one.sum(axis=0) for one in each])
-    return BatchTotals(
-        np.array(rows, dtype=float),
-        sum(one.strength for one in refitted if one),
-        refitted.count(None),
-        _noise_correlation(design, draw),
-    )
+        higher = verdict_side(interval, intervals["overlap"]) > 0
+        outcomes = (covered, side_of_one(interval) != 0, higher, finite, length, length**2)
+        sums.append([one.sum(axis=0) for one in outcomes])
+    strength = sum(one.strength for one in refitted if one)
+    correlation = _noise_correlation(design, d)
+    return BatchTotals(np.array(sums, dtype=float), strength, refitted.count(None), correlation)
 
 
-def _refit(
-    design: SimulationDesign,
-    draw: SimulatedCounts,
-    centroids: Centroids,
-    variogram_settings: VariogramSettings,
-) -> list[Variogram | None]:
-    ratios = np.where(design.usable, draw.parents.ratios(draw.cases), np.nan)
-    fields = [ratio_values(one) for one in ratios]
-    if design.of_residuals:
-        population, known = draw.parents.area_population, design.usable[:, None]
-        fields = [
-            residual_values(
-                [ReplicateCounts.of(cases, population, known)], field.mapped, field.with_cases
-            )
-            for cases, field in zip(draw.cases, fields, strict=True)
-        ]
-    return [fit.variogram for fit in fit_variograms(centroids, fields, variogram_settings)]
+def _maps(design: SimulationDesign, parents: Parents, cases: Floats) -> list[MapValues]:
+    """Return each replicate's ratios or residuals, for its variogram."""
+    maps = [ratio_values(one) for one in np.where(design.usable, parents.ratios(cases), np.nan)]
+    if not design.of_residuals:
+        return maps
+    n, known = parents.area_population, design.usable[:, None]
+    return [
+        residual_values([ReplicateCounts.of(d, n, known)], one.has_ratio, one.has_cases)
+        for d, one in zip(cases, maps, strict=True)
+    ]
 
 
-def pair_weights(world: SimulationModel, neighbour: Ints) -> Floats:
-    """Each cell's weight in the mean correlation of neighbours: its part in the two rates."""
-    errors = world.parents.u_area * np.sqrt(world.means)
-    errors = divide(errors, np.linalg.norm(errors, axis=1, keepdims=True), 0.0)
-    weights = errors * errors[neighbour] * (neighbour != np.arange(len(neighbour)))[:, None]
+def pair_weights(model: SimulationModel, neighbour: Ints) -> Floats:
+    """Weight each cell by its part in the correlation of its area's rate with the neighbour's."""
+    a = model.parents.u_area * np.sqrt(model.means)  # eq. M8
+    a = divide(a, np.linalg.norm(a, axis=1, keepdims=True), 0.0)
+    weights = a * a[neighbour] * (neighbour != np.arange(len(neighbour)))[:, None]
     return divide(weights, weights.sum(), 0.0)
 
 
-def _noise_correlation(design: SimulationDesign, draw: SimulatedCounts) -> Floats:
+def _noise_correlation(design: SimulationDesign, d: Floats) -> Floats:
     if design.neighbour is None:
         return np.empty(0)
-    means = design.world.means
-    noise = divide(draw.cases - means, np.sqrt(means), 0.0)
-    products = noise * noise[:, design.neighbour]
-    return (products * pair_weights(design.world, design.neighbour)).sum(axis=(1, 2))
+    m, weights = design.world.means, pair_weights(design.world, design.neighbour)
+    noise = divide(d - m, np.sqrt(m), 0.0)
+    return (noise * noise[:, design.neighbour] * weights).sum(axis=(1, 2))

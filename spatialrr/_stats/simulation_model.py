@@ -1,6 +1,4 @@
-"""A simulated world: true rates fitted to real counts, and the noise round them."""
-
-from __future__ import annotations
+"""The model that `simulate` draws from: true means fitted to real counts, and Poisson noise."""
 
 from dataclasses import dataclass, replace
 
@@ -10,79 +8,60 @@ from spatialrr._arrays import Bools, Floats
 from spatialrr._stats.draws import poisson_at, square_root
 from spatialrr._stats.parents import Parents
 from spatialrr._stats.quantiles import divide
-from spatialrr._stats.rates import dot, sum_by
+from spatialrr._stats.rates import dot
 from spatialrr._stats.residuals import fit_margins
 
 
 @dataclass(frozen=True)
-class SimulatedCounts:
-    """Replicates × areas × cells."""
-
-    parents: Parents
-    cases: Floats  # the map
-    own: Floats  # each area's cases when it is the one under test; else the map's
-
-
-@dataclass(frozen=True)
 class SimulationModel:
+    """With a stated true ratio, each area in turn is tested at it while the others keep theirs."""
+
     parents: Parents
-    means: Floats
-    own_means: Floats | None  # with a stated true ratio, which each area takes in turn
-    beyond: Floats | None  # mean cases that a reference holds besides the areas'
+    means: Floats  # m, areas × cells
+    tested_means: Floats | None  # each area's means while it has the stated true ratio
+    outside_means: Floats | None  # of the cases that a reference holds besides the areas'
     truth: Floats  # each area's true ratio; NaN where it has none
-    root: Floats | None  # of the noise's correlation matrix
+    root_p: Floats | None  # L with L L′ = P; None for independent noise
 
     @classmethod
     def fitted(
-        cls,
-        parents: Parents,
-        cases: Floats,
-        usable: Bools,
-        true_ratio: float | None,
-        correlation: Floats | None,
-    ) -> SimulationModel:
-        """True cases `n θ λ`. An area without cases gets half of one, or it would never miss."""
-        population = parents.area_population
-        peopled = np.where(population > 0, cases, 0)
-        at_parent = population * divide(peopled.sum(axis=0), population.sum(axis=0), 0.0)
-        pattern = divide(at_parent, at_parent.sum(axis=1, keepdims=True), 0.0)
-        peopled = np.where(peopled.any(axis=1, keepdims=True), peopled, pattern / 2)
-        means = np.where(population > 0, fit_margins(peopled, population), cases)
-        beyond = None
+        cls, parents: Parents, d: Floats, usable: Bools, true_ratio: float | None, P: Floats | None
+    ) -> "SimulationModel":
+        """Fit the true means `m = n θ λ` (methods.md, eq. M22) to the real cases `d`."""
+        n = parents.area_population
+        known = np.where(n > 0, d, 0)
+        # An area without cases gets half of one. With a true rate of 0 it could never be missed.
+        expected = n * divide(known.sum(axis=0), n.sum(axis=0), 0.0)
+        half_a_case = divide(expected, expected.sum(axis=1, keepdims=True), 0.0) / 2
+        known = np.where(known.any(axis=1, keepdims=True), known, half_a_case)
+        m = np.where(n > 0, fit_margins(known, n), d)
+        outside_means = tested_means = None
         if parents.reference_cases is not None:
-            inside = sum_by(cases, parents.parent_of, parents.count) * (not parents.excludes)
-            beyond = np.maximum(parents.cases(cases) - inside, 0)
-            parents = _with_beyond(parents, means, beyond)
-        truth = np.where(usable & ~parents.is_whole_parent(), parents.ratios(means), np.nan)
-        own_means = None
+            outside_means = np.maximum(parents.cases(d) - parents.included(d), 0)
+            parents = replace(parents, reference_cases=parents.included(m) + outside_means)
+        truth = np.where(usable & ~parents.is_whole_parent(), parents.ratios(m), np.nan)
         if true_ratio is not None:
-            # With X, C and Y as fitted, c X / (c C + Y) is the stated ratio at this c.
-            part = dot(parents.u_parent, means) * (not parents.excludes)
-            rest = dot(parents.u_parent, parents.rest(means, means))
-            factor = divide(true_ratio * rest, dot(parents.u_area, means) - true_ratio * part)
-            truth = np.where((factor > 0) & (factor < 1e6) & ~np.isnan(truth), true_ratio, np.nan)
-            own_means = means * np.where(np.isnan(truth), 1, factor)[:, None]
-        root = None if correlation is None else square_root(correlation)
-        return cls(parents, means, own_means, beyond, truth, root)
+            # With the area's means times c, its ratio is c X / (c κ X + Y) (eq. M13). Solve for c.
+            X, Y = dot(parents.u_area, m), dot(parents.u_parent, parents.rest(m, m))
+            c = divide(true_ratio * Y, X - true_ratio * dot(parents.u_overlap, m))
+            truth = np.where((c > 0) & (c < 1e6) & ~np.isnan(truth), true_ratio, np.nan)
+            tested_means = m * np.where(np.isnan(truth), 1, c)[:, None]
+        root_p = None if P is None else square_root(P)
+        return cls(parents, m, tested_means, outside_means, truth, root_p)
 
-    def draw(self, replicates: int, random: np.random.Generator) -> SimulatedCounts:
-        shape = (replicates, *self.means.shape)
-        if self.root is None:
-            cases = own = random.poisson(self.means, shape).astype(float)
-            if self.own_means is not None:
-                own = random.poisson(self.own_means, shape).astype(float)
-        else:
-            scores = self.root @ random.standard_normal(shape)
-            cases = own = poisson_at(scores, self.means)
-            if self.own_means is not None:
-                own = poisson_at(scores, self.own_means)
-        parents = self.parents
-        if self.beyond is not None:
-            beyond = random.poisson(self.beyond, (replicates, *self.beyond.shape))
-            parents = _with_beyond(parents, cases, beyond.astype(float))
-        return SimulatedCounts(parents, cases, own)
+    def draw(self, replicates: int, random: np.random.Generator) -> tuple[Parents, Floats, Floats]:
+        """Return the parents, the map's cases, and each area's cases while it is being tested."""
+        shape, parents = (replicates, *self.means.shape), self.parents
+        scores = None if self.root_p is None else self.root_p @ random.standard_normal(shape)
 
+        def cases(m: Floats) -> Floats:
+            if scores is None:
+                return random.poisson(m, shape).astype(float)
+            return poisson_at(scores, m)
 
-def _with_beyond(parents: Parents, cases: Floats, beyond: Floats) -> Parents:
-    inside = sum_by(cases, parents.parent_of, parents.count) * (not parents.excludes)
-    return replace(parents, reference_cases=inside + beyond)
+        d = cases(self.means)
+        d_tested = d if self.tested_means is None else cases(self.tested_means)
+        if self.outside_means is not None:
+            outside = random.poisson(self.outside_means, (replicates, *self.outside_means.shape))
+            parents = replace(parents, reference_cases=parents.included(d) + outside)
+        return parents, d, d_tested

@@ -1,9 +1,7 @@
 """Log-linear trends, and tests between two that share cases (Walters, Li, Tiwari and Zou 2011).
 
-The arrays are rows × years, and every row is fitted at once.
+Equation numbers are that paper's. The arrays are rows × years, and all rows are fitted at once.
 """
-
-from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,43 +18,43 @@ LEAST_YEARS = 3
 
 @dataclass(frozen=True)
 class Line:
-    """A least-squares line through ln R. A row with too few years is NaN."""
+    """The least-squares line `ln R = β_0 + β_1 t` (eq. 2.3). A row with too few years is NaN."""
 
-    slope: Floats
-    fitted: Floats  # ln R on the line, in the years in use
-    slope_weights: Floats  # the slope is Σ levers × ln R
-    spread: Floats  # Σ weight (t − mean t)²: the paper's σ²_t
+    slope: Floats  # β_1
+    fitted: Floats  # ln R on the line, in the years that are used
+    slope_weights: Floats  # the slope is Σ slope_weights × ln R
+    sigma2_t: Floats  # σ²_t = Σ weight × (t − mean t)²
     squares: Floats  # Σ weight × residual²
     df: Floats
 
     @classmethod
-    def fit(cls, years: Floats, logs: Floats, weights: Floats) -> Line:
-        """A weight of 0 leaves a year out."""
+    def fit(cls, t: Floats, log_rates: Floats, weights: Floats) -> "Line":
+        """Fit by weighted least squares (eq. 2.5). A weight of 0 leaves a year out."""
         used = weights > 0
         count = used.sum(axis=1)
         total = np.where(count >= LEAST_YEARS, weights.sum(axis=1), np.nan)
-        centred = years - (dot(weights, years) / total)[:, None]
-        spread = dot(weights, centred**2)
-        slope_weights = weights * centred / spread[:, None]
-        mean = (dot(weights, logs) / total)[:, None]
-        slope = dot(slope_weights, logs - mean)
+        centred = t - (dot(weights, t) / total)[:, None]
+        sigma2_t = dot(weights, centred**2)
+        slope_weights = weights * centred / sigma2_t[:, None]
+        mean = (dot(weights, log_rates) / total)[:, None]
+        slope = dot(slope_weights, log_rates - mean)
         fitted = mean + slope[:, None] * centred
-        squares = dot(weights, (logs - fitted) ** 2)
+        squares = dot(weights, (log_rates - fitted) ** 2)
         df = np.where(count >= LEAST_YEARS, count - 2, np.nan)
-        return cls(slope, np.where(used, fitted, np.nan), slope_weights, spread, squares, df)
+        return cls(slope, np.where(used, fitted, np.nan), slope_weights, sigma2_t, squares, df)
 
     def apc(self, level: float) -> tuple[Floats, Floats, Floats]:
-        """The annual percent change, and its limits from the residuals and Student's t."""
-        error = np.sqrt(self.squares / self.df / self.spread)
-        margin = special.stdtrit(self.df, (1 + level) / 2) * error
+        """Return the annual percent change `100 (exp(β_1) − 1)`, and its limits by Student's t."""
+        se = np.sqrt(self.squares / self.df / self.sigma2_t)
+        margin = special.stdtrit(self.df, (1 + level) / 2) * se
         with np.errstate(over="ignore"):
-            apc, lo, hi = (100 * np.expm1(self.slope + way * margin) for way in (0, -1, 1))
+            apc, lo, hi = (100 * np.expm1(self.slope + sign * margin) for sign in (0, -1, 1))
         return apc, lo, hi
 
 
 @dataclass(frozen=True)
 class Series:
-    """One side's yearly rates."""
+    """The yearly rates of one side of a comparison."""
 
     years: Floats
     rate: Rate
@@ -64,31 +62,32 @@ class Series:
 
     @cached_property
     def used(self) -> Bools:
-        """The known years; none in a row without any case, which has no trend."""
+        """The known years. A row without any case has no trend, and uses none."""
         return self.known & (self.known & (self.rate.value > 0)).any(axis=1, keepdims=True)
 
     @cached_property
-    def level(self) -> Floats:
-        """R, or R~ in a year with no cases; 1 in a year that is not used."""
-        level = np.where(self.rate.value > 0, self.rate.value, self.rate.continuity_corrected)
-        return np.where(self.used, level, 1.0)
+    def positive_rate(self) -> Floats:
+        """R, or R~ in a year without cases, in place of eq. 2.2's random term. 1 if not used."""
+        R = np.where(self.rate.value > 0, self.rate.value, self.rate.continuity_corrected)
+        return np.where(self.used, R, 1.0)
 
     @cached_property
     def wls(self) -> Line:
-        variance = np.where(self.rate.value > 0, self.rate.variance, self.rate.corrected_variance)
-        weights = divide(self.level**2, np.where(self.used, variance, 0), 0.0)
-        return Line.fit(self.years, np.log(self.level), weights)
+        """The line with the weights `R² / v`, which invert the variance of ln R (eq. 2.4)."""
+        v = np.where(self.rate.value > 0, self.rate.variance, self.rate.corrected_variance)
+        weights = divide(self.positive_rate**2, np.where(self.used, v, 0), 0.0)
+        return Line.fit(self.years, np.log(self.positive_rate), weights)
 
     @cached_property
     def ols(self) -> Line:
-        return Line.fit(self.years, np.log(self.level), self.used.astype(float))
+        return Line.fit(self.years, np.log(self.positive_rate), self.used.astype(float))
 
     def line(self, fit: str) -> Line:
         return self.wls if fit == "wls" else self.ols
 
     @property
     def change(self) -> Floats:
-        """Percent change from the first known year's rate to the last one's."""
+        """The percent change from the first known year's rate to the last one's."""
         rows = np.arange(len(self.known))
         first = self.rate.value[rows, self.known.argmax(axis=1)]
         last = self.rate.value[rows, -1 - self.known[:, ::-1].argmax(axis=1)]
@@ -97,14 +96,12 @@ class Series:
 
 @dataclass(frozen=True)
 class TwoSeries:
+    """Two sides whose slopes are compared. They may share people, cases and years."""
+
     a: Series
     b: Series
     covariance: Floats  # of the two rates, in each year
-    people: Floats  # 3 × rows × years: those of side a, of both sides, and of side b
-
-    @property
-    def _common(self) -> Bools:
-        return self.a.used & self.b.used
+    population: Floats  # 3 × rows × years: that of side a, of the overlap, and of side b
 
     @property
     def df(self) -> Floats:
@@ -116,39 +113,42 @@ class TwoSeries:
         return (self.a.wls.squares + self.b.wls.squares) / self.df
 
     @property
-    def slope_covariance(self) -> Floats:
-        """Of the WLS slopes, over the cases that the sides share: eq. 3.1 without its shortcut."""
-        of_logs = np.where(self._common, self.covariance / (self.a.level * self.b.level), 0)
-        return dot(self.a.wls.slope_weights * self.b.wls.slope_weights, of_logs)
-
-    @property
     def overlap(self) -> Floats:
-        """`(n^O)² / (n_1 n_2)`, over the years that the sides have in common."""
-        a, both, b = (self.people * self._common).sum(axis=-1)
-        return divide(both * both, a * b, 0.0)
+        """`(n^O)² / (n_1 n_2)` of eq. 2.10, over the years that the sides have in common."""
+        n_1, n_overlap, n_2 = (self.population * (self.a.used & self.b.used)).sum(axis=-1)
+        return divide(n_overlap * n_overlap, n_1 * n_2, 0.0)
 
     @property
     def sigma_12t(self) -> Floats:
+        """`σ_12t = Σ (t − mean t_1)(t − mean t_2)` of eq. 2.10, over the same years."""
         a, b = self.a.ols, self.b.ols
-        return dot(a.slope_weights, b.slope_weights) * a.spread * b.spread
+        return dot(a.slope_weights, b.slope_weights) * a.sigma2_t * b.sigma2_t
 
     def variance(self, test: str) -> Floats:
-        """Of the difference between the slopes; NaN where the test sees none."""
-        if test in ("wls", "scaled"):
-            a, b = self.a.wls, self.b.wls
-            scale = np.maximum(self.dispersion, 1) if test == "scaled" else 1.0
-            shared = self.slope_covariance
+        """Return the variance of the slopes' difference, or NaN where the test sees none.
+
+        It is `σ² (1/σ²_1t + 1/σ²_2t − 2 c)`. The test is `pooled` (eq. 2.6), `corrected` (Z_CT,
+        eq. 2.10), `wls` (Z_WLS, eq. 3.2), or `scaled`, which is `wls` with the dispersion as σ².
+        """
+        a, b = self.a.line(fit_of(test)), self.b.line(fit_of(test))
+        if fit_of(test) == "wls":
+            sigma2 = np.maximum(self.dispersion, 1) if test == "scaled" else 1.0
+            # Eq. 3.1 assumes one share of overlap in every age group and year. This is exact.
+            of_logs = self.covariance / (self.a.positive_rate * self.b.positive_rate)
+            of_logs = np.where(self.a.used & self.b.used, of_logs, 0)
+            c = dot(a.slope_weights * b.slope_weights, of_logs)
         else:
-            a, b = self.a.ols, self.b.ols
-            scale = (a.squares + b.squares) / self.df
-            # Rates that lie on their lines leave rounding error alone, and no test.
-            scale = np.where(scale > 1e-24, scale, np.nan)
-            shared = self.sigma_12t / (a.spread * b.spread) * self.overlap * (test == "corrected")
-        apart = 1 / a.spread + 1 / b.spread
-        return scale * np.where(apart - 2 * shared > 1e-10 * apart, apart - 2 * shared, np.nan)
+            sigma2 = (a.squares + b.squares) / self.df  # eq. 2.7
+            # Rates that lie exactly on their lines leave only rounding error, and so no test.
+            sigma2 = np.where(sigma2 > 1e-24, sigma2, np.nan)
+            overlap = self.overlap if test == "corrected" else 0.0
+            c = self.sigma_12t / (a.sigma2_t * b.sigma2_t) * overlap
+        independent = 1 / a.sigma2_t + 1 / b.sigma2_t
+        total = independent - 2 * c
+        return sigma2 * np.where(total > 1e-10 * independent, total, np.nan)
 
     def test(self, test: str) -> tuple[Floats, Floats]:
-        """The statistic for equal slopes, and its two-sided p-value."""
+        """Return the statistic for equal slopes, and its two-sided p-value."""
         fit = fit_of(test)
         z = (self.a.line(fit).slope - self.b.line(fit).slope) / np.sqrt(self.variance(test))
         if test in ("scaled", "pooled"):
@@ -157,10 +157,10 @@ class TwoSeries:
 
     @property
     def variance_ratio(self) -> Floats:
-        """Eq. 3.3: the variance of Z_CT's numerator over that of Z_WLS's."""
+        """The variance in Z_CT over that in Z_WLS (eq. 3.3)."""
         return self.variance("corrected") / self.variance("wls")
 
 
 def fit_of(test: str) -> str:
-    """The slopes that a test compares."""
+    """Name the fit whose slopes a test compares."""
     return "wls" if test in ("wls", "scaled") else "ols"

@@ -1,12 +1,8 @@
-"""Weighted least squares for many variograms at once, at the global optimum.
+"""Weighted least squares (methods.md, eq. M21) for many variograms at once, at the global optimum.
 
-The model is linear once the range is fixed, so only the range is searched: over a fine grid,
-and then by bisection on the slope of the loss.
+The model `γ = nugget + partial_sill × rise(h / range)` is linear once the range is fixed. So only
+the range is searched: over a fine grid, and then by bisection on the slope of the loss.
 """
-
-from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,49 +14,40 @@ _GRID = 160
 _BISECTIONS = 42
 
 
-class Parameters(NamedTuple):
-    """One value for each variogram."""
-
-    nugget: Floats
-    partial_sill: Floats
-    range_km: Floats
-    bound: Floats  # -1 or 1 where the range ended on its least or greatest value, else 0
-
-
 def fit_bins(
     distance_km: Floats,
     semivariance: Floats,
-    weight: Floats,
+    pairs: Floats,
     greatest_km: float,
     *,
     model: str = "exponential",
     smoothness: float = 1.5,
     sill: float | None = None,
-) -> Parameters:
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Fit each row of the variograms × bins arrays, with the `sill` held if it is given.
 
-    Empty bins have no weight. Every row needs a bin at a distance above 0.
+    Returns the nuggets, the partial sills, the ranges in km, and −1 or 1 where a range ended on
+    its least or greatest value (else 0). Every row needs pairs at a distance above 0.
     """
-    filled = weight > 0
-    w = (weight / weight.sum(axis=-1, keepdims=True))[:, None]
-    gamma = np.where(filled, semivariance, 0)[:, None]
-    lag = np.where(filled, distance_km, greatest_km)
-    least = np.log(np.where(lag > 0, lag, np.inf).min(axis=-1) / 3)[:, None]
+    # From here on the axes are variograms × candidate ranges × bins, and ranges are logarithms.
+    weight = (pairs / pairs.sum(axis=-1, keepdims=True))[:, None]
+    gamma = np.where(pairs > 0, semivariance, 0)[:, None]
+    h = np.where(pairs > 0, distance_km, greatest_km)
+    least = np.log(np.where(h > 0, h, np.inf).min(axis=-1) / 3)[:, None]
     most = np.full_like(least, np.log(greatest_km))
-    lag = (lag if model == "exponential" else chord_km(lag))[:, None]
+    h = (h if model == "exponential" else chord_km(h))[:, None]
 
-    def rise(log_range: Floats) -> Floats:
-        return 1 - decay(model, lag * np.exp(-log_range)[..., None], smoothness)
+    def rise_at(log_range: Floats) -> Floats:
+        return 1 - decay(model, h * np.exp(-log_range)[..., None], smoothness)
 
     def solve(log_range: Floats) -> tuple[Floats, Floats, Floats]:
-        shape = rise(log_range)
-        nugget, partial = (
-            _free_sill(shape, gamma, w) if sill is None else _held_sill(shape, gamma, w, sill)
-        )
-        return nugget, partial, gamma - nugget - partial * shape
+        """Return the best nugget and partial sill at this range, and their residuals."""
+        rise = rise_at(log_range)
+        nugget, partial_sill = _regress(gamma, rise, weight, sill)
+        return nugget, partial_sill, gamma - nugget - partial_sill * rise
 
     def loss(log_range: Floats) -> Floats:
-        return (w * solve(log_range)[2] ** 2).sum(axis=-1)
+        return (weight * solve(log_range)[2] ** 2).sum(axis=-1)
 
     grid = least + (most - least) * np.linspace(0, 1, _GRID)
     best = loss(grid).argmin(axis=1)[:, None]
@@ -69,40 +56,35 @@ def fit_bins(
     )
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        slope = rise(middle + 1e-4) - rise(middle - 1e-4)
-        falling = (w * solve(middle)[2] * slope).sum(axis=-1) > 0
-        low, high = np.where(falling, middle, low), np.where(falling, high, middle)
-    found = np.where(loss(low) <= loss(on_grid) * (1 + 1e-9), low, on_grid)
-    bound = np.where(found > most - 1e-9, 1.0, np.where(found < least + 1e-9, -1.0, 0.0))
-    found = np.where(bound > 0, most, np.where(bound < 0, least, found))
-    nugget, partial, _ = (one[:, 0, 0] for one in solve(found))
+        slope = rise_at(middle + 1e-4) - rise_at(middle - 1e-4)
+        loss_falls = (weight * solve(middle)[2] * slope).sum(axis=-1) > 0
+        low, high = np.where(loss_falls, middle, low), np.where(loss_falls, high, middle)
+    log_range = np.where(loss(low) <= loss(on_grid) * (1 + 1e-9), low, on_grid)
+    bound = np.select([log_range > most - 1e-9, log_range < least + 1e-9], [1.0, -1.0], 0.0)
+    log_range = np.select([bound > 0, bound < 0], [most, least], log_range)
+    nugget, partial_sill, _ = (one[:, 0, 0] for one in solve(log_range))
     # Without a partial sill the range means nothing, and rounding would pick it.
-    flat = partial <= 1e-12 * nugget
-    return Parameters(
-        nugget,
-        np.where(flat, 0, partial),
-        np.exp(np.where(flat, least[:, 0], found[:, 0])),
-        np.where(flat, 0, bound[:, 0]),
-    )
+    flat = partial_sill <= 1e-12 * nugget
+    range_km = np.exp(np.where(flat, least[:, 0], log_range[:, 0]))
+    return nugget, np.where(flat, 0, partial_sill), range_km, np.where(flat, 0, bound[:, 0])
 
 
-def _free_sill(shape: Floats, gamma: Floats, w: Floats) -> tuple[Floats, Floats]:
-    """The regression of `gamma` on `shape`, with neither intercept nor slope below 0."""
+def _regress(
+    gamma: Floats, rise: Floats, weight: Floats, sill: float | None
+) -> tuple[Floats, Floats]:
+    """Regress γ on `rise`. The intercept and slope are at least 0, and add up to any `sill`."""
 
     def mean(values: Floats) -> Floats:
-        return (w * values).sum(axis=-1, keepdims=True)
+        return (weight * values).sum(axis=-1, keepdims=True)
 
-    shape_mean, gamma_mean = mean(shape), mean(gamma)
-    centred = shape - shape_mean
-    spread = mean(centred * centred)
-    slope = np.maximum(divide(mean(centred * gamma), np.where(spread > 1e-20, spread, 0), 0.0), 0)
-    nugget = gamma_mean - slope * shape_mean
-    through_zero = divide(mean(shape * gamma), mean(shape * shape), 0.0)
-    return np.maximum(nugget, 0), np.where(nugget < 0, through_zero, slope)
-
-
-def _held_sill(shape: Floats, gamma: Floats, w: Floats, sill: float) -> tuple[Floats, Floats]:
-    fall = 1 - shape
-    top = (w * fall * (sill - gamma)).sum(axis=-1, keepdims=True)
-    partial = np.clip(divide(top, (w * fall * fall).sum(axis=-1, keepdims=True), 0.0), 0, sill)
-    return sill - partial, partial
+    if sill is not None:
+        fall = 1 - rise
+        slope = np.clip(divide(mean(fall * (sill - gamma)), mean(fall * fall), 0.0), 0, sill)
+        return sill - slope, slope
+    mean_rise = mean(rise)
+    centred = rise - mean_rise
+    variance = mean(centred * centred)
+    slope = divide(mean(centred * gamma), np.where(variance > 1e-20, variance, 0), 0.0).clip(0)
+    intercept = mean(gamma) - slope * mean_rise
+    slope_through_0 = divide(mean(rise * gamma), mean(rise * rise), 0.0)
+    return np.maximum(intercept, 0), np.where(intercept < 0, slope_through_0, slope)

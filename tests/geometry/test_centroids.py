@@ -244,12 +244,10 @@ def test_the_layer_is_left_as_it_was():
     assert shapes.to_wkb().tolist() == before
 
 
-def test_a_point_off_the_earth_or_no_crs_is_refused():
+def test_a_point_off_the_earth_is_refused():
     shapes = geopandas.GeoSeries({"near": Point(0, 0), "far": Point(9e9, 0)}, crs=6931)
     with pytest.raises(InputError, match=r"shape of far .* not on the Earth"):
         centroids(shapes)
-    with pytest.raises(InputError, match="crs="):
-        of(Point(0, 0), crs=None)
 
 
 def test_proj_is_offline_meanwhile_and_is_left_as_it_was(monkeypatch):

@@ -32,17 +32,17 @@ def check(result):
 
 
 @pytest.mark.parametrize("people", [4000, 200_000])
-def test_the_check_rejects_5_percent_of_independent_worlds(people):
-    world, worlds = simulated(30, people=people), 400
-    means = world.population * RATES * np.exp((world.lonlat[:, :1] + 80) / 8)
-    drawn = np.random.default_rng(0).poisson(means, (worlds, *means.shape)).astype(float)
+def test_the_check_rejects_5_percent_of_independent_maps(people):
+    study, maps = simulated(30, people=people), 400
+    means = study.population * RATES * np.exp((study.lonlat[:, :1] + 80) / 8)
+    drawn = np.random.default_rng(0).poisson(means, (maps, *means.shape)).astype(float)
     checks = [
-        check_noise(Centroids(world.lonlat), [ReplicateCounts(cases, world.population)], seed)
+        check_noise(Centroids(study.lonlat), [ReplicateCounts(cases, study.population)], seed)
         for seed, cases in enumerate(drawn)
     ]
     p_values = np.array([one.p_value for one in checks])
     for alpha in (0.05, 0.5):
-        error = np.sqrt(alpha * (1 - alpha) / worlds)
+        error = np.sqrt(alpha * (1 - alpha) / maps)
         assert (p_values <= alpha).mean() == pytest.approx(alpha, abs=3 * error)
     assert np.mean([one.dispersion for one in checks]) == pytest.approx(1, abs=0.04)
 
@@ -68,16 +68,16 @@ def test_correlated_noise_is_found_and_measured():
 def test_the_residuals_give_the_variogram_of_the_noise_that_was_drawn():
     means, distances = BASE.population * RATES * LEVEL, naive.geodesics_km(BASE.lonlat)
     noise = np.hstack([(redrawn(k, 0.7).cases - means) / np.sqrt(means) for k in range(30)])
-    expected = np.mean([naive.bins(distances, look)[2] for look in noise.T], axis=0)
+    expected = np.mean([naive.bins(distances, one)[2] for one in noise.T], axis=0)
     found = spatialrr.fit_variogram(years(30, 0.7), BASE.shapes, variogram_of="residuals")
-    # Single bins differ by chance, since the fit uses up one look in four. The bias is what
+    # Single bins differ by chance, since the fit uses up one replicate in four. The bias is what
     # counts: without the slope on √m taken out, it is over 0.02.
     assert (found.table["gamma"] - expected).mean() == pytest.approx(0, abs=0.015)
 
 
 @pytest.mark.parametrize("column", ["year", "sex"])
 @pytest.mark.parametrize("by", [False, True])
-def test_without_ages_the_years_or_strata_are_the_looks(column, by):
+def test_without_ages_the_years_or_strata_are_the_replicates(column, by):
     counts = years(8, 0.7).query("age == '70+'").drop(columns="age")
     if column == "sex":
         counts = counts[counts["year"] < 2002].rename(columns={"year": "sex"})
@@ -89,8 +89,8 @@ def test_without_ages_the_years_or_strata_are_the_looks(column, by):
 
 
 def test_smooth_differences_in_age_pattern_are_not_taken_for_correlated_noise():
-    world = redrawn(0, level=LEVEL ** np.array([-1, 0, 1, 2]))
-    result = spatialrr.rate_ratios(world.counts, world.shapes, variogram_of="residuals")
+    study = redrawn(0, level=LEVEL ** np.array([-1, 0, 1, 2]))
+    result = spatialrr.rate_ratios(study.counts, study.shapes, variogram_of="residuals")
     assert result.variogram.strength == 0
     assert not check(result)["correlated"]
     assert check(result)["dispersion"] > 2

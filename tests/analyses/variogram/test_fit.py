@@ -91,7 +91,7 @@ def test_empty_bins_are_left_out():
         (np.full(20, 30), {}, "ratios are all equal"),
         (np.arange(20) + 9, {"max_lag_km": 0.5}, "no two areas are nearer than the greatest lag"),
         (np.arange(20) // 6, {}, "fewer than 15 areas"),
-        (np.arange(20) + 9, {"variogram_of": "residuals"}, "two looks"),
+        (np.arange(20) + 9, {"variogram_of": "residuals"}, "two replicates"),
     ],
 )
 def test_nothing_to_fit_is_said_in_a_sentence(cases, options, reason):
