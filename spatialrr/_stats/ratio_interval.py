@@ -97,8 +97,8 @@ def delta_interval(theta: Floats, v_total: Floats, name: str, level: float) -> I
 
 def q_values(p_values: Floats) -> Floats:
     """Adjust the p-values that are not NaN, as Benjamini and Hochberg (1995) do."""
-    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
-    scaled = p_values[order] * len(order) / np.arange(1, len(order) + 1)
-    out = np.full(len(p_values), np.nan)
-    out[order] = np.minimum.accumulate(scaled[::-1])[::-1]
-    return out
+    from scipy.stats import false_discovery_control  # slow to import, and needed only here
+
+    q, tested = p_values.copy(), ~np.isnan(p_values)
+    q[tested] = false_discovery_control(p_values[tested])
+    return q
