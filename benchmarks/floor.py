@@ -11,7 +11,7 @@ from measure import best_of
 
 from spatialrr._compute.pairs.compiled.decays import exp2
 from spatialrr._compute.pairs.compiled.lanes import WIDE, fill_wide, fma, load_wide, start_of, total
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 _LAGS, _PASSES = 2048, 4000
 
@@ -37,5 +37,7 @@ def seconds_a_pair(pairs: float) -> float:
     if not np.isclose(_bare(lags, b, 1), np.exp2(-lags).sum() * b.sum(), rtol=1e-12):
         raise SystemExit("the floor's kernel leaves out some of its work")
     slices = range(max(round(pairs / (_LAGS * _PASSES)), 1))
-    seconds, _ = best_of(lambda: list(spread(lambda _: _bare(lags, b, _PASSES), slices, None)), 0)
+    seconds, _ = best_of(
+        lambda: list(thread_map(lambda _: _bare(lags, b, _PASSES), slices, None)), 0
+    )
     return seconds / (_LAGS * _PASSES * len(slices))

@@ -197,7 +197,7 @@ class Gathered:
         ]
         for count, there in own + other:
             hidden |= there & (count < below) & ~(self.frame.identical & (count == 0))
-        if sides.regions.each:
+        if sides.regions.row_per_area:
             for count, there in own + other * sides.within_areas:
                 hidden |= small_counts(count, there & ~self.frame.identical, sides.parent, below)
         return hidden | (self.frame.identical & (both < below))

@@ -30,7 +30,7 @@ def rows_part(
     a, b = sides.labels
     lead = "In each area" if sides.within_areas else "Compared"
     facts: dict[str, Any] = {"a": a, "b": b, "findings": [f"{lead}: {a} against {b}"]}
-    if not sides.regions.each:
+    if not sides.regions.row_per_area:
         return Part(key, pd.DataFrame(columns), None, facts, hidden=hidden if below else None)
     rows = np.flatnonzero(present & sides.a.areas & areas.shown)
     named = identity_columns(areas) | columns

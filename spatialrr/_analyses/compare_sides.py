@@ -29,12 +29,12 @@ class Sides:
     @property
     def within_areas(self) -> bool:
         """Each row compares two groups of one area."""
-        return self.regions.each and self.regions.pool_of is None
+        return self.regions.row_per_area and self.regions.pool_of is None
 
     @property
     def names(self) -> tuple[str, str]:
         """What the notes call `a` and `b`."""
-        if self.regions.each and self.labels[1] == "the parent":
+        if self.regions.row_per_area and self.labels[1] == "the parent":
             return "the area", "the parent"
         return ("side b", "side a") if self.swapped else ("side a", "side b")
 
@@ -137,12 +137,16 @@ def _parent_of(study: Study, a: Selection, word: str, flags: tuple[str, str]) ->
 def _refuse_unused(
     study: Study, options: SidesOptions, regions: RegionLayout, word: str, is_parent: bool
 ) -> None:
-    if options.show and not regions.each:
+    if options.show and not regions.row_per_area:
         raise InputError(
             "--show chooses among the areas' rows, and this comparison has one row. "
             "Add --each-area, or leave out --show."
         )
-    if study.areas.has_parents and not word and not (regions.each and regions.pool_of is None):
+    if (
+        study.areas.has_parents
+        and not word
+        and not (regions.row_per_area and regions.pool_of is None)
+    ):
         raise InputError(
             "--parent and --parent-prefix say what --b all and --b rest mean, and --b is neither. "
             "Leave them out, or use one of those."
@@ -160,7 +164,7 @@ def _labels(
     words = {"all": "the parent", "rest": "the rest of the parent"} if parent else {}
     lead = [words.get(word, "the rest" if word == "rest" else word)] * bool(word)
     a, b = (", ".join(quote(text)[1:-1] for text in texts) for texts in (first, lead + second))
-    if not regions.each:
+    if not regions.row_per_area:
         return a or "all", b
     if regions.pool_of is None:
         return a or "all", b

@@ -124,7 +124,7 @@ def _splits(
             pools = (
                 regions.pool_of if regions.pool_of is not None and regions.pool_of.any() else None
             )
-            between, error = regions.between(
+            between, error = regions.spatial_sums(
                 pieces, corners, replace(centroids, groups=pools), variogram
             )
             errors += [] if error is None else [error]
@@ -174,7 +174,7 @@ def _data_notes(
     lacks = gathered.count_areas(*lacking)
     for k, (side, counts) in enumerate(zip((sides.a, sides.b), gathered.counts, strict=True)):
         name, own = sides.names[k], np.full(len(notes), "", dtype=object)
-        if sides.regions.each and (k == 0 or sides.within_areas):
+        if sides.regions.row_per_area and (k == 0 or sides.within_areas):
             own = counts.notes if k == 0 else np.where(counts.notes == notes, "", counts.notes)
         elif side.areas.sum() == 1 and not (k and sides.stated):
             own[:] = counts.notes[side.areas][0]
@@ -188,7 +188,7 @@ def _data_notes(
                 "known. To leave such areas out of both sides, use --where."
             )
         told = own != ""
-        own = own if sides.regions.each and k == 0 else f"{name}: " + own
+        own = own if sides.regions.row_per_area and k == 0 else f"{name}: " + own
         notes = np.where(told, np.where(notes == "", own, notes + "; " + own), notes)
         why = "it has no people, no whole area, or cases in an age group without people"
         repeated = (counts.notes != "") if sides.within_areas else told
@@ -205,7 +205,7 @@ def _method_notes(
     interval: Interval,
     options: CompareOptions,
 ) -> Texts:
-    frame, name = middle.frame, options.interval
+    frame, name = middle.populations, options.interval
     differ, undefined = usable & ~frame.identical, np.isnan(interval.lo)
     found = [(usable & frame.identical, "the sides are identical, so there is nothing to compare")]
     if isinstance(middle, TwoShares):

@@ -52,7 +52,7 @@ def given_variogram(options: VariogramOptions, centroids: Centroids | None) -> V
         given = given.variogram
     if given is None or isinstance(given, Variogram):
         return given
-    from spatialrr._stats.skgstat_bridge import check_units
+    from spatialrr._stats.variogram import check_units
 
     found = Variogram.from_skgstat(given)
     if centroids is not None:

@@ -25,7 +25,7 @@ from spatialrr._stats.empirical_variogram import VariogramFit, fit_variograms
 from spatialrr._study import Requirements, Study, load_study
 
 if TYPE_CHECKING:
-    from spatialrr._stats.covariance import Matrices
+    from spatialrr.covariance import Matrices
 
 
 class RatiosResult(Result):
@@ -38,7 +38,7 @@ class RatiosResult(Result):
         assert part.rows is not None
         parents = np.unique(areas.parent_of[part.rows])
         keep = np.concatenate([part.rows, len(areas.ids) + parents])
-        values = matrices._of_rates(part.facts["method"] != "independent")[np.ix_(keep, keep)]
+        values = matrices.rate_covariance(part.facts["method"] != "independent")[np.ix_(keep, keep)]
         values *= self._run.settings["per"] ** 2
         rates = [*part.table["rate"], *(parent["rate"] for parent in part.facts["parents"])]
         values[np.isnan(rates)] = values[:, np.isnan(rates)] = np.nan
@@ -50,7 +50,7 @@ class RatiosResult(Result):
 
     def matrices(self) -> Matrices:
         """The sparse `A`, `S` and `var_r` of the 2016 paper, over all the areas in id order."""
-        from spatialrr._stats.covariance import Matrices
+        from spatialrr.covariance import Matrices
 
         part = self._only("matrices()")
         if self._run.settings["hide_below"]:

@@ -143,7 +143,7 @@ def _tabulate(
     areas, counts, total = study.areas, task.counts, options.replicates
     cases = counts.cases.sum(axis=1)
     hidden = small_counts(cases, counts.present, areas.parent_of, options.hide_below)
-    truth = np.where(hidden, np.nan, design.world.truth)
+    truth = np.where(hidden, np.nan, design.model.truth)
     covered, rejected, higher, finite, length, squares = np.moveaxis(sums, 1, 0) + 0 * truth
     mean = divide(length, finite)
     figures = {
@@ -156,7 +156,7 @@ def _tabulate(
         "higher": higher / total,
     }
     notes = add_note(counts.notes, hidden, "hidden, since its true ratio would give a count away")
-    no_ratio = counts.usable & np.isnan(design.world.truth)
+    no_ratio = counts.usable & np.isnan(design.model.truth)
     notes = add_note(notes, no_ratio, "its place in its parent allows it no such ratio")
     notes = add_note(
         notes,

@@ -81,7 +81,7 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
     regions, from_reference = sides.regions, has_reference and bool(sides.stated)
     one_pool = np.zeros(len(study.areas.ids), int)
     panels = (
-        None if regions.each else _panel(sides.a, one_pool, masks, counts_of),
+        None if regions.row_per_area else _panel(sides.a, one_pool, masks, counts_of),
         None
         if sides.within_areas or from_reference
         else _panel(
@@ -160,7 +160,7 @@ def _year(
     for split in splits:
         rates = TwoRates(frame, split)
         a, b = (rates.b, rates.a) if swapped else (rates.a, rates.b)
-        covariance = split.covariance(frame.per_a, frame.per_b)
+        covariance = split.covariance(frame.u_a, frame.u_b)
         moments.append([*vars(a).values(), *vars(b).values(), covariance])
     people = [
         frame.population_a.sum(axis=1),

@@ -142,7 +142,7 @@ def _curves(series: Series, fit: str) -> tuple[Floats, Floats]:
 
 
 def _series_notes(sides: Sides, yearly: Yearly, both: TwoSeries) -> Texts:
-    notes = yearly.notes if sides.regions.each else np.full(1, "", dtype=object)
+    notes = yearly.notes if sides.regions.row_per_area else np.full(1, "", dtype=object)
     names = sides.names[::-1] if sides.swapped else sides.names
     for k, (name, series) in enumerate(zip(names, (both.a, both.b), strict=True)):
         enough = series.known.sum(axis=1) >= LEAST_YEARS
@@ -161,7 +161,7 @@ def _series_notes(sides: Sides, yearly: Yearly, both: TwoSeries) -> Texts:
         ]
         if (panel := yearly.panels[k]) is not None:
             pools = np.bincount(panel.pool_of, panel.areas) > 0
-            short = pools[panel.pool_of] if sides.regions.each else pools[:1]
+            short = pools[panel.pool_of] if sides.regions.row_per_area else pools[:1]
             found.append((fits & short, f"{name} leaves out its areas that lack some years"))
         for where, text in found:
             notes = add_note(notes, where, text)
@@ -173,7 +173,7 @@ def _bend_warnings(both: TwoSeries, tested: Bools) -> list[str]:
     if not tested.any():
         return []
     lines = (both.a.wls, both.b.wls)
-    least, most = sorted(np.median((one.squares / one.df)[tested]) for one in lines)
+    least, most = sorted(np.median((one.sse / one.df)[tested]) for one in lines)
     if most < _SWAMPING * max(least, 1):
         return []
     return [

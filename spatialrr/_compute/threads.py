@@ -72,7 +72,7 @@ class _OneBlasThread:
 one_blas_thread = _OneBlasThread()
 
 
-def spread(
+def thread_map(
     function: Callable[[Slice], Result], slices: Iterable[Slice], jobs: int | None, least: int = 3
 ) -> Iterator[Result]:
     """`function` of each slice, in order, so that sums come out the same on any number of threads.
@@ -110,4 +110,5 @@ def elementwise(function: np.ufunc, *arguments: Floats | float) -> Floats:
         return function(*arguments)
     flat = [np.broadcast_to(one, whole.shape).ravel() for one in arguments]
     parts = ([one[k : k + _ELEMENTS] for one in flat] for k in range(0, whole.size, _ELEMENTS))
-    return np.concatenate([*spread(lambda part: function(*part), parts, None)]).reshape(whole.shape)
+    results = thread_map(lambda part: function(*part), parts, None)
+    return np.concatenate([*results]).reshape(whole.shape)

@@ -27,12 +27,12 @@ class ComparedPopulations:
     occupied: Bools  # subsets × rows: the subset (see regions.py) has people or cases
 
     @cached_property
-    def per_a(self) -> Floats:
+    def u_a(self) -> Floats:
         """`u = w / n`, which one case adds to side a's rate."""
         return case_weights(self.weights, self.population_a)
 
     @cached_property
-    def per_b(self) -> Floats:
+    def u_b(self) -> Floats:
         return case_weights(self.weights, self.population_b)
 
     @property
@@ -68,16 +68,16 @@ class ComparedPopulations:
 class TwoRates:
     """The rates `R_a` and `R_b` of each comparison."""
 
-    frame: ComparedPopulations
+    populations: ComparedPopulations
     partition: PartitionedCases
 
     @cached_property
     def a(self) -> Rate:
-        return Rate.of(self.frame.per_a, self.partition.a)
+        return Rate.of(self.populations.u_a, self.partition.a)
 
     @cached_property
     def b(self) -> Rate:
-        return Rate.of(self.frame.per_b, self.partition.b)
+        return Rate.of(self.populations.u_b, self.partition.b)
 
     @property
     def values(self) -> tuple[Floats, Floats]:
@@ -91,13 +91,13 @@ class TwoRates:
     @cached_property
     def log_variance(self) -> Variance:
         """The variance of `ln(R_a / R_b)`, by the delta method."""
-        u_a, u_b = self.frame.per_a, self.frame.per_b
+        u_a, u_b = self.populations.u_a, self.populations.u_b
         R_a, R_b = (value[:, None] for value in self.values)
         return self.partition.variance(divide(u_a, R_a), -divide(u_b, R_b))
 
     @property
     def difference_variance(self) -> Variance:
-        return self.partition.variance(self.frame.per_a, -self.frame.per_b)
+        return self.partition.variance(self.populations.u_a, -self.populations.u_b)
 
     def interval(self, method: str, name: str, level: float, dispersion: float = 1.0) -> Interval:
         """Compute the interval of `R_a / R_b` called `name`. docs/comparisons.md lists them."""
@@ -113,7 +113,7 @@ class TwoRates:
         if method == "independent":
             return modified_f(self.a, self.b, level, f=dispersion)
         settings = (method, name, level, dispersion)
-        a_within_b, b_within_a = self.frame.a_within_b, self.frame.b_within_a
+        a_within_b, b_within_a = self.populations.a_within_b, self.populations.b_within_a
         if a_within_b.all():
             return self._nested(*settings)
         f = divide(v_total, self.a.relative_variance + self.b.relative_variance, 1.0)
@@ -123,7 +123,8 @@ class TwoRates:
         if a_within_b.any():
             interval = self._nested(*settings).only(a_within_b, otherwise=interval)
         if b_within_a.any():
-            b_to_a = TwoRates(self.frame.swapped(), self.partition.swapped())._nested(*settings)
+            swapped = TwoRates(self.populations.swapped(), self.partition.swapped())
+            b_to_a = swapped._nested(*settings)
             with np.errstate(divide="ignore"):
                 inverse = Interval(1 / b_to_a.hi, 1 / b_to_a.lo, b_to_a.p_lower, b_to_a.p_higher)
             interval = inverse.only(b_within_a, otherwise=interval)
@@ -131,7 +132,8 @@ class TwoRates:
 
     def _nested(self, method: str, name: str, level: float, dispersion: float) -> Interval:
         """Compute the interval for a side a that lies within side b."""
-        w, n_a, n_b = self.frame.weights, self.frame.population_a, self.frame.population_b
+        w = self.populations.weights
+        n_a, n_b = self.populations.population_a, self.populations.population_b
         d_a, d_rest = self.partition.cases[BOTH], self.partition.cases[B_ONLY]
         if name == "modified-f":  # as for an area in its parent (methods.md, eq. M13 to M16)
             ratio = Ratio.of(Parents(np.arange(len(d_a)), n_a, n_b, w), d_a, d_rest)
@@ -160,6 +162,6 @@ class TwoRates:
             W = (u * (d_other > 0)).max(axis=1)
             return Rate(rate.value, rate.variance, rate.value + W, rate.variance + W**2)
 
-        a = corrected(self.a, self.frame.per_a, self.partition.b)
-        b = corrected(self.b, self.frame.per_b, self.partition.a)
+        a = corrected(self.a, self.populations.u_a, self.partition.b)
+        b = corrected(self.b, self.populations.u_b, self.partition.a)
         return modified_f(a, b, level, f=dispersion)

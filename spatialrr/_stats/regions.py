@@ -72,13 +72,13 @@ class GroupCounts:
 class RegionLayout:
     """How the areas make up the rows. By default there is one row, over all the areas."""
 
-    each: bool = False  # row i has area i as its side a, and by default as its side b too
+    row_per_area: bool = False  # row i has area i as its side a, and by default as its side b too
     pool_of: Ints | None = None  # side b is then all the areas of the same pool, such as a parent
     leave_out: bool = False  # side b is the pool without area i
 
     def total_a(self, values: Floats) -> Floats:
         """Sum areas × cells, which must be 0 outside side a, into rows × cells."""
-        return values if self.each else values.sum(axis=0, keepdims=True)
+        return values if self.row_per_area else values.sum(axis=0, keepdims=True)
 
     def total_b(self, values: Floats) -> Floats:
         """Sum areas × cells, which must be 0 outside side b, into rows × cells."""
@@ -107,7 +107,7 @@ class RegionLayout:
             totals.append(np.stack(sums))
         return sum(totals[1:], totals[0])
 
-    def between(
+    def spatial_sums(
         self,
         groups: Sequence[GroupCounts],
         scenarios: Sequence[BoundChoice],
@@ -116,14 +116,14 @@ class RegionLayout:
     ) -> tuple[list[Floats], float | None]:
         """Return `PartitionedCases.spatial_sums` for each scenario, and the error of `K √d`."""
         areas, cells = groups[0].in_a.shape
-        results = [np.zeros((3, 3, areas if self.each else 1, cells)) for _ in scenarios]
+        results = [np.zeros((3, 3, areas if self.row_per_area else 1, cells)) for _ in scenarios]
         errors = []
         for group in groups:
             # K multiplies √d of each subset; with a row for each area, only that of the pools.
             subsets = self._subsets(group)
-            masks = {B_ONLY: group.in_b} if self.each else dict(enumerate(subsets))
+            masks = {B_ONLY: group.in_b} if self.row_per_area else dict(enumerate(subsets))
             masks = {k: mask for k, mask in masks.items() if mask.any()}
-            if not masks or (self.each and self.pool_of is None):
+            if not masks or (self.row_per_area and self.pool_of is None):
                 continue
             root_d = np.sqrt(np.stack(group.cases))
             right = np.stack([root_d * mask for mask in masks.values()])
@@ -136,7 +136,7 @@ class RegionLayout:
                 left = np.stack([root_d[index[k]] * mask for k, mask in enumerate(subsets)])
                 for position, k in enumerate(masks):
                     k_root_d = k_right[position, index[k]]
-                    if not self.each:
+                    if not self.row_per_area:
                         sums[:, k, 0] += (left * k_root_d).sum(axis=1)
                         continue
                     # K has a zero diagonal, so this pairs each area with the rest of its pool.

@@ -22,13 +22,13 @@ class TwoShares:
     common, so this gives the appendix's variance without its covariances of `R^L` and `R^T`.
     """
 
-    frame: ComparedPopulations
+    populations: ComparedPopulations
     inside: PartitionedCases
     outside: PartitionedCases
 
     @cached_property
     def _rates(self) -> tuple[Floats, Floats, Floats, Floats]:
-        u_a, u_b = self.frame.per_a, self.frame.per_b
+        u_a, u_b = self.populations.u_a, self.populations.u_b
         L_a, N_a = dot(u_a, self.inside.a), dot(u_a, self.outside.a)
         return L_a, N_a, dot(u_b, self.inside.b), dot(u_b, self.outside.b)
 
@@ -57,8 +57,8 @@ class TwoShares:
         A share's derivative is `N / (L + N)²` in L, and `−L / (L + N)²` in N.
         """
         L_a, N_a, L_b, N_b = (rate[:, None] for rate in self._rates)
-        u_a = self.frame.per_a * divide(np.reshape(c_a, (-1, 1)), (L_a + N_a) ** 2)
-        u_b = self.frame.per_b * divide(np.reshape(c_b, (-1, 1)), (L_b + N_b) ** 2)
+        u_a = self.populations.u_a * divide(np.reshape(c_a, (-1, 1)), (L_a + N_a) ** 2)
+        u_b = self.populations.u_b * divide(np.reshape(c_b, (-1, 1)), (L_b + N_b) ** 2)
         inside = self.inside.variance(u_a * N_a, u_b * N_b)
         outside = self.outside.variance(-u_a * L_a, -u_b * L_b)
         return Variance(*np.add(inside, outside))

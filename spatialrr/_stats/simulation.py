@@ -25,7 +25,7 @@ from spatialrr._stats.variogram import Variogram
 class SimulationDesign:
     """The model to draw from, and how each simulated map (a replicate) is analysed."""
 
-    world: SimulationModel
+    model: SimulationModel
     usable: Bools
     methods: tuple[str, ...]
     interval: str
@@ -39,7 +39,7 @@ class SimulationDesign:
 
     def batch_sizes(self, replicates: int) -> list[int]:
         """These depend on the map alone, so that any number of workers draws the same counts."""
-        size = int(np.clip(150_000 // self.world.means.size, 1, 500))
+        size = int(np.clip(150_000 // self.model.means.size, 1, 500))
         return [min(size, replicates - start) for start in range(0, replicates, size)]
 
 
@@ -55,7 +55,7 @@ class BatchTotals:
 
 def run_batch(design: SimulationDesign, size: int, seed: np.random.SeedSequence) -> BatchTotals:
     """Draw `size` maps, compute their intervals as `ratios` does, and compare with the truth."""
-    parents, d, d_tested = design.world.draw(size, np.random.default_rng(seed))
+    parents, d, d_tested = design.model.draw(size, np.random.default_rng(seed))
     ratio = Ratio.of(parents, d_tested, parents.rest(d, d))
     refitted: list[Variogram | None] = []
     if (centroids := design.centroids) is not None:
@@ -70,7 +70,7 @@ def run_batch(design: SimulationDesign, size: int, seed: np.random.SeedSequence)
 
     settings, defined = (design.interval, design.level, design.dispersion), ratio.parent.value > 0
     intervals = {m: ratio.interval(m, *settings, tails=False).only(defined) for m in design.methods}
-    truth, sums = design.world.truth, []
+    truth, sums = design.model.truth, []
     for interval in intervals.values():
         length = interval.hi - interval.lo
         finite = np.isfinite(length)
@@ -107,6 +107,6 @@ def pair_weights(model: SimulationModel, neighbour: Ints) -> Floats:
 def _noise_correlation(design: SimulationDesign, d: Floats) -> Floats:
     if design.neighbour is None:
         return np.empty(0)
-    m, weights = design.world.means, pair_weights(design.world, design.neighbour)
+    m, weights = design.model.means, pair_weights(design.model, design.neighbour)
     noise = divide(d - m, np.sqrt(m), 0.0)
     return (noise * noise[:, design.neighbour] * weights).sum(axis=(1, 2))

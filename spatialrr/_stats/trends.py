@@ -24,7 +24,7 @@ class Line:
     fitted: Floats  # ln R on the line, in the years that are used
     slope_weights: Floats  # the slope is Σ slope_weights × ln R
     sigma2_t: Floats  # σ²_t = Σ weight × (t − mean t)²
-    squares: Floats  # Σ weight × residual²
+    sse: Floats  # Σ weight × residual²
     df: Floats
 
     @classmethod
@@ -39,13 +39,13 @@ class Line:
         mean = (dot(weights, log_rates) / total)[:, None]
         slope = dot(slope_weights, log_rates - mean)
         fitted = mean + slope[:, None] * centred
-        squares = dot(weights, (log_rates - fitted) ** 2)
+        sse = dot(weights, (log_rates - fitted) ** 2)
         df = np.where(count >= LEAST_YEARS, count - 2, np.nan)
-        return cls(slope, np.where(used, fitted, np.nan), slope_weights, sigma2_t, squares, df)
+        return cls(slope, np.where(used, fitted, np.nan), slope_weights, sigma2_t, sse, df)
 
     def apc(self, level: float) -> tuple[Floats, Floats, Floats]:
         """Return the annual percent change `100 (exp(β_1) − 1)`, and its limits by Student's t."""
-        se = np.sqrt(self.squares / self.df / self.sigma2_t)
+        se = np.sqrt(self.sse / self.df / self.sigma2_t)
         margin = special.stdtrit(self.df, (1 + level) / 2) * se
         with np.errstate(over="ignore"):
             apc, lo, hi = (100 * np.expm1(self.slope + sign * margin) for sign in (0, -1, 1))
@@ -110,7 +110,7 @@ class TwoSeries:
     @property
     def dispersion(self) -> Floats:
         """Pearson's statistic over its degrees of freedom, of the two series pooled."""
-        return (self.a.wls.squares + self.b.wls.squares) / self.df
+        return (self.a.wls.sse + self.b.wls.sse) / self.df
 
     @property
     def overlap(self) -> Floats:
@@ -138,7 +138,7 @@ class TwoSeries:
             of_logs = np.where(self.a.used & self.b.used, of_logs, 0)
             c = dot(a.slope_weights * b.slope_weights, of_logs)
         else:
-            sigma2 = (a.squares + b.squares) / self.df  # eq. 2.7
+            sigma2 = (a.sse + b.sse) / self.df  # eq. 2.7
             # Rates that lie exactly on their lines leave only rounding error, and so no test.
             sigma2 = np.where(sigma2 > 1e-24, sigma2, np.nan)
             overlap = self.overlap if test == "corrected" else 0.0

@@ -14,7 +14,7 @@ from spatialrr import InputError
 from spatialrr._compute import cluster as remote
 from spatialrr._compute import local
 from spatialrr._compute.engine import run_all
-from spatialrr._compute.threads import cores, elementwise, spread
+from spatialrr._compute.threads import cores, elementwise, thread_map
 
 
 def run(function, tasks, jobs=2, scheduler=None):
@@ -58,7 +58,7 @@ def test_an_error_comes_through_and_stops_the_other_tasks():
         if k:
             started.wait(30)
             raise InputError("no such age")
-        for _ in spread(lambda _: (started.set(), time.sleep(0.01)), range(3000), None):
+        for _ in thread_map(lambda _: (started.set(), time.sleep(0.01)), range(3000), None):
             slices.append(1)
 
     with pytest.raises(InputError, match="no such age"):

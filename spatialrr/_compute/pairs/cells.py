@@ -13,7 +13,7 @@ from spatialrr._compute.pairs.distance import RADIUS_KM
 from spatialrr._compute.pairs.effort import Effort, Meter
 from spatialrr._compute.pairs.sums import PointValues, estimates, relative_error
 from spatialrr._compute.pairs.tree import Tree
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 _FIRST_CELLS = 8_000
 _CHECKED_ROWS = 32
@@ -146,7 +146,7 @@ class _Cells:
                     blocks_between(np.array([[size + k, size + k + 1]]), whole, size)[0]
                 )
 
-            return np.array(list(spread(of_row, range(len(rows)), effort.jobs)))
+            return np.array(list(thread_map(of_row, range(len(rows)), effort.jobs)))
 
         exact = row_sums(data.points, self.of_areas, data.grouping.starts, np.array(rows))
         errors = row_sums(self.points, self.moments, self.starts, cell) - exact

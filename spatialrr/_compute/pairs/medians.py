@@ -8,7 +8,7 @@ from spatialrr._compute.pairs.effort import Effort, Meter
 from spatialrr._compute.pairs.paths import goes_near_linear
 from spatialrr._compute.pairs.sums import PointValues, relative_error
 from spatialrr._compute.pairs.tiles import Tile
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 # The most pairs that are held at once.
 HELD = 16_000_000
@@ -72,7 +72,7 @@ def _drawn(data: PointValues, effort: Effort) -> list[Ints]:
             index[~binning.in_cone(a, b)] = binning.count
         return [ends[:, index == k] for k in range(binning.count)]
 
-    batches = spread(draw, range(max(HELD // _DRAWN_AT_ONCE, 1)), effort.jobs)
+    batches = thread_map(draw, range(max(HELD // _DRAWN_AT_ONCE, 1)), effort.jobs)
     return [np.hstack(parts) for parts in zip(*batches, strict=True)]
 
 
@@ -138,7 +138,7 @@ def _pass(
     indices: list[Ints] = [np.empty(0, np.uint8)]
     total, kept = np.zeros((bins, 4), int), [np.empty(0)]
     step = 0.5 / data.grouping.tile_count
-    for counted, index, steps in spread(work_on, data.grouping.tiles(), effort.jobs):
+    for counted, index, steps in thread_map(work_on, data.grouping.tiles(), effort.jobs):
         total += counted
         if len(index):
             indices.append(index)

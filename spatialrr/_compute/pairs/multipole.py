@@ -24,7 +24,7 @@ from spatialrr._compute.pairs.distance import (
 from spatialrr._compute.pairs.effort import Effort, Meter
 from spatialrr._compute.pairs.tiles import Grouping
 from spatialrr._compute.pairs.tree import Tree, from_chart
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 # The parts of a variance can cancel to a small share of their size, so K b must do better.
 MARGIN = 100
@@ -173,7 +173,7 @@ class _Boxes:
             def move(part: tuple[Ints, Floats]) -> None:
                 transfer(chart, *part, grid, up, np.empty((2, p)), values)
 
-            list(spread(move, level, effort.jobs))
+            list(thread_map(move, level, effort.jobs))
 
         (n, m), levels, copies = b.shape, self._levels(p), chart.shape[1]
         sources = widened(b[None, :0], copies + len(rows))

@@ -12,7 +12,7 @@ from spatialrr._compute.pairs.distance import correlation_at, embed, lags_km
 from spatialrr._compute.pairs.effort import Effort, Meter
 from spatialrr._compute.pairs.paths import goes_compiled, goes_near_linear
 from spatialrr._compute.pairs.tiles import Grouping, Tile, leave_out
-from spatialrr._compute.threads import one_blas_thread, spread
+from spatialrr._compute.threads import one_blas_thread, thread_map
 
 # Kernels that share one tile of distances. More would only push each other out of the cache.
 _KERNELS_A_PASS = 8
@@ -103,7 +103,7 @@ def _by_tiles(
     out = np.zeros(b.shape)
     step = len(kernels) / grouping.tile_count
     with one_blas_thread:
-        for rows, columns, across, down in spread(work_on, grouping.tiles(), jobs, least=20):
+        for rows, columns, across, down in thread_map(work_on, grouping.tiles(), jobs, least=20):
             out[:, rows] += across
             out[:, columns] += down
             meter.update(step)

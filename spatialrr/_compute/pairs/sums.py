@@ -12,7 +12,7 @@ from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._compute.pairs.binning import Binning
 from spatialrr._compute.pairs.effort import Meter
 from spatialrr._compute.pairs.tiles import Grouping, Tile
-from spatialrr._compute.threads import one_blas_thread, spread
+from spatialrr._compute.threads import one_blas_thread, thread_map
 
 _IN_CACHE = 60_000
 
@@ -109,7 +109,7 @@ def sum_tiles(data: PointValues, jobs: int | None, meter: Meter) -> Floats:
     total, step = np.zeros((values.shape[1], binning.count, 3)), 1 / data.grouping.tile_count
     work_on = one_column if values.shape[1] == 1 else many_columns
     with one_blas_thread:
-        for sums in spread(work_on, data.grouping.tiles(), jobs, least=20):
+        for sums in thread_map(work_on, data.grouping.tiles(), jobs, least=20):
             total += sums
             meter.update(step)
     return total

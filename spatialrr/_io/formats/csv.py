@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from spatialrr._arrays import Floats
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 from spatialrr._io.formats.table import Column, Table
 
 # What a spreadsheet would run as a formula. A plain negative number is none.
@@ -45,7 +45,7 @@ def _pieces(table: Table) -> Iterator[bytes]:
 
     yield (b",".join(map(_field, table.names)) or blank) + b"\n"
     if table.columns:
-        yield from spread(lines, range(0, table.rows, _ROWS_AT_ONCE), None)
+        yield from thread_map(lines, range(0, table.rows, _ROWS_AT_ONCE), None)
 
 
 def _cells(column: Column) -> pa.Array:

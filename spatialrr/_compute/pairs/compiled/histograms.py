@@ -25,7 +25,7 @@ from spatialrr._compute.pairs.compiled.lanes import (
 )
 from spatialrr._compute.pairs.distance import RADIUS_KM
 from spatialrr._compute.pairs.effort import Meter
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 _PAIRS_A_SLICE = 4_000_000
 _LEFT_OUT = 1e9  # radians; beyond any bin
@@ -153,7 +153,7 @@ class Histogram:
             pairs * len(self._moments) / 3 / min(_PAIRS_A_SLICE, 1 + pairs.sum() / 8)
         )
         sums, step = self.of(blocks[:0]), share / max(pairs.sum(), 1)
-        results = spread(lambda part: self.of(blocks[part]), slices, jobs)
+        results = thread_map(lambda part: self.of(blocks[part]), slices, jobs)
         for part, result in zip(slices, results, strict=True):
             sums += result
             meter.update(step * pairs[part].sum())

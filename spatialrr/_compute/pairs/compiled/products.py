@@ -23,7 +23,7 @@ from spatialrr._compute.pairs.compiled.lanes import (
     zeros,
 )
 from spatialrr._compute.pairs.effort import Meter
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 _ROWS = 4
 _PAIRS_A_SLICE = 4_000_000
@@ -167,7 +167,7 @@ def block_product(
 
     out = zeros(*b.shape)
     step = share / max(pairs.sum(), 1)
-    for part, buffers in zip(slices, spread(work_on, slices, jobs), strict=True):
+    for part, buffers in zip(slices, thread_map(work_on, slices, jobs), strict=True):
         _collect(buffers[1], blocks[part].reshape(-1, 2), out)
         spare.append(buffers)
         meter.update(step * pairs[part].sum())
