@@ -3,6 +3,7 @@
 import inspect
 import os
 import pydoc
+import re
 import runpy
 import shutil
 import subprocess
@@ -56,7 +57,7 @@ def test_help_shows_the_choices_and_the_exported_result_class(analysis):
     assert getattr(spatialrr, returned.__name__) is returned
     assert f"Returns\n    -------\n    {returned.__name__}\n" in text
     assert "unmatched : {'error', 'keep'}, default 'error'" in text
-    assert " --" not in text.replace(" ---", "")
+    assert not re.search(" --[a-z]", text)
 
 
 def test_an_error_names_the_keyword_in_python_and_the_flag_in_a_shell(tmp_path, capsys):

@@ -1,7 +1,5 @@
 """Slices of work on several threads, with their results in a fixed order."""
 
-from __future__ import annotations
-
 import os
 import threading
 from collections import deque
@@ -37,7 +35,7 @@ def cores(jobs: int | None) -> int:
 
 
 @contextmanager
-def allowed(threads: int, stop: threading.Event) -> Iterator[None]:
+def thread_limit(threads: int, stop: threading.Event) -> Iterator[None]:
     """Holds one of several tasks that run side by side to its share, and ends it on `stop`."""
     token = _allowance.set((threads, stop))
     try:
@@ -74,7 +72,7 @@ class _OneBlasThread:
 one_blas_thread = _OneBlasThread()
 
 
-def spread(
+def thread_map(
     function: Callable[[Slice], Result], slices: Iterable[Slice], jobs: int | None, least: int = 3
 ) -> Iterator[Result]:
     """`function` of each slice, in order, so that sums come out the same on any number of threads.
@@ -112,4 +110,5 @@ def elementwise(function: np.ufunc, *arguments: Floats | float) -> Floats:
         return function(*arguments)
     flat = [np.broadcast_to(one, whole.shape).ravel() for one in arguments]
     parts = ([one[k : k + _ELEMENTS] for one in flat] for k in range(0, whole.size, _ELEMENTS))
-    return np.concatenate([*spread(lambda part: function(*part), parts, None)]).reshape(whole.shape)
+    results = thread_map(lambda part: function(*part), parts, None)
+    return np.concatenate([*results]).reshape(whole.shape)

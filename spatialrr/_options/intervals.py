@@ -1,4 +1,4 @@
-"""The intervals that one age-adjusted rate may be given."""
+"""The names of a rate's intervals."""
 
 RATE_INTERVALS = (
     "tiwari",

@@ -204,7 +204,7 @@ class ComparisonCounts:
         ]
         for count, there in own + other:
             hidden |= there & (count < below) & ~(self.populations.identical & (count == 0))
-        if sides.regions.each:
+        if sides.regions.row_per_area:
             for count, there in own + other * sides.within_areas:
                 hidden |= areas_to_hide(
                     count, there & ~self.populations.identical, sides.parent, below

@@ -25,7 +25,7 @@ def comparison_rows(
     """The reported rows of `columns`, with the `hidden` ones blanked."""
     if hidden.any():
         columns = {name: blanked(name, one, hidden, hide_below) for name, one in columns.items()}
-    if not sides.regions.each:
+    if not sides.regions.row_per_area:
         return StratumResult(key, pd.DataFrame(columns), None, hidden, sides=sides.labels)
     rows = np.flatnonzero(present & sides.a.areas & areas.shown)
     named = identity_columns(areas) | columns

@@ -28,7 +28,7 @@ from spatialrr._stats.empirical_variogram import (
 )
 from spatialrr._stats.noise_check import check_noise
 from spatialrr._stats.residuals import ReplicateCounts, residual_values
-from spatialrr._stats.variogram import Variogram
+from spatialrr._stats.variogram import Variogram, check_units
 from spatialrr._study import Areas, Counts, Study
 
 
@@ -110,8 +110,6 @@ def fixed_variogram(options: VariogramOptions, centroids: Centroids | None) -> V
         given = given.variogram
     if given is None or isinstance(given, Variogram):
         return given
-    from spatialrr._stats.skgstat_bridge import check_units
-
     found = Variogram.from_skgstat(given)
     if centroids is not None:
         check_units(given, centroids.lonlat, Centroids(centroids.lonlat).greatest_km())

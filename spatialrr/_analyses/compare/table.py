@@ -134,7 +134,7 @@ def _partitions(
             pools = (
                 regions.pool_of if regions.pool_of is not None and regions.pool_of.any() else None
             )
-            between, error = regions.between(
+            between, error = regions.spatial_sums(
                 group_counts, bound_choices, replace(centroids, groups=pools), variogram
             )
             errors += [] if error is None else [error]
@@ -189,7 +189,7 @@ def _data_notes(
     lacks = comparison.count_areas(*lacking)
     for k, (side, counts) in enumerate(zip((sides.a, sides.b), comparison.counts, strict=True)):
         name, own = sides.names[k], np.full(len(notes), "", dtype=object)
-        if sides.regions.each and (k == 0 or sides.within_areas):
+        if sides.regions.row_per_area and (k == 0 or sides.within_areas):
             own = counts.notes if k == 0 else np.where(counts.notes == notes, "", counts.notes)
         elif side.areas.sum() == 1 and not (k and sides.from_reference):
             own[:] = counts.notes[side.areas][0]
@@ -203,7 +203,7 @@ def _data_notes(
                 "known. To leave such areas out of both sides, use --where."
             )
         has_note = own != ""
-        own = own if sides.regions.each and k == 0 else f"{name}: " + own
+        own = own if sides.regions.row_per_area and k == 0 else f"{name}: " + own
         notes = np.where(has_note, np.where(notes == "", own, notes + "; " + own), notes)
         why = "it has no people, no whole area, or cases in an age group without people"
         repeated = (counts.notes != "") if sides.within_areas else has_note
@@ -220,7 +220,7 @@ def _method_notes(
     interval: Interval,
     options: CompareOptions,
 ) -> Texts:
-    populations, name = middle.frame, options.interval
+    populations, name = middle.populations, options.interval
     differ, undefined = usable & ~populations.identical, np.isnan(interval.lo)
     found = [
         (usable & populations.identical, "the sides are identical, so there is nothing to compare")

@@ -11,7 +11,7 @@ from spatialrr._analyses.ratios import ANALYSIS
 from spatialrr._analyses.result import Result
 from spatialrr._errors import InputError
 from spatialrr._stats.centroids import Centroids
-from spatialrr._stats.covariance import Matrices
+from spatialrr.covariance import Matrices
 
 
 class RatiosResult(Result):
@@ -24,7 +24,7 @@ class RatiosResult(Result):
         assert stratum.rows is not None
         parents = np.unique(areas.parent_of[stratum.rows])
         keep = np.concatenate([stratum.rows, len(areas.ids) + parents])
-        values = matrices._of_rates(stratum.method != "independent")[np.ix_(keep, keep)]
+        values = matrices.rate_covariance(stratum.method != "independent")[np.ix_(keep, keep)]
         values *= self._data.publishing.scale**2
         rates = [*stratum.table["rate"], *(parent.rate for parent in stratum.parents)]
         values[np.isnan(rates)] = values[:, np.isnan(rates)] = np.nan

@@ -183,7 +183,7 @@ def _tabulate(
     areas, counts, total = study.areas, inputs.counts, options.replicates
     cases = counts.cases.sum(axis=1)
     hidden = areas_to_hide(cases, counts.present, areas.parent_of, options.hide_below)
-    truth = np.where(hidden, np.nan, design.world.truth)
+    truth = np.where(hidden, np.nan, design.model.truth)
     covered, rejected, higher, finite, length, squares = np.moveaxis(sums, 1, 0) + 0 * truth
     mean = divide(length, finite)
     figures = {
@@ -200,7 +200,7 @@ def _tabulate(
         [
             (hidden, "hidden, since its true ratio would give a count away"),
             (
-                counts.usable & np.isnan(design.world.truth),
+                counts.usable & np.isnan(design.model.truth),
                 "its place in its parent allows it no such ratio",
             ),
             (

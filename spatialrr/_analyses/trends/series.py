@@ -87,7 +87,7 @@ def gather_years(study: Study, sides: Sides, has_reference: bool, below: int | N
     regions, from_reference = sides.regions, has_reference and bool(sides.from_reference)
     one_pool = np.zeros(len(study.areas.ids), int)
     exclusions = (
-        None if regions.each else _exclusions(sides.a, one_pool, masks, counts_of),
+        None if regions.row_per_area else _exclusions(sides.a, one_pool, masks, counts_of),
         None
         if sides.within_areas or from_reference
         else _exclusions(
@@ -172,7 +172,7 @@ def _year(
     for split in splits:
         rates = TwoRates(populations, split)
         a, b = (rates.b, rates.a) if swapped else (rates.a, rates.b)
-        covariance = split.covariance(populations.per_a, populations.per_b)
+        covariance = split.covariance(populations.u_a, populations.u_b)
         moments.append([*vars(a).values(), *vars(b).values(), covariance])
     people = [
         populations.population_a.sum(axis=1),

@@ -177,7 +177,7 @@ def _curves(series: Series, fit: str) -> tuple[Floats, Floats]:
 
 
 def _series_notes(sides: Sides, yearly: YearlyRates, both: TwoSeries) -> Texts:
-    notes = yearly.notes if sides.regions.each else np.full(1, "", dtype=object)
+    notes = yearly.notes if sides.regions.row_per_area else np.full(1, "", dtype=object)
     names = sides.names[::-1] if sides.swapped else sides.names
     for k, (name, series) in enumerate(zip(names, (both.a, both.b), strict=True)):
         enough = series.known.sum(axis=1) >= LEAST_YEARS
@@ -196,7 +196,7 @@ def _series_notes(sides: Sides, yearly: YearlyRates, both: TwoSeries) -> Texts:
         ]
         if (excluded := yearly.exclusions[k]) is not None:
             pools = np.bincount(excluded.pool_of, excluded.areas) > 0
-            short = pools[excluded.pool_of] if sides.regions.each else pools[:1]
+            short = pools[excluded.pool_of] if sides.regions.row_per_area else pools[:1]
             found.append((fits & short, f"{name} leaves out its areas that lack some years"))
         notes = add_notes(notes, found)
     return notes
@@ -207,7 +207,7 @@ def _bend_warnings(both: TwoSeries, tested: Bools) -> list[str]:
     if not tested.any():
         return []
     lines = (both.a.wls, both.b.wls)
-    least, most = sorted(np.median((one.squares / one.df)[tested]) for one in lines)
+    least, most = sorted(np.median((one.sse / one.df)[tested]) for one in lines)
     if most < _SWAMPING * max(least, 1):
         return []
     return [

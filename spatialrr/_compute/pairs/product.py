@@ -1,6 +1,4 @@
-"""K b, where K holds the correlations between different areas and is never stored."""
-
-from __future__ import annotations
+"""K b, where K holds the correlations between different areas and is never stored (eq. M7)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +12,7 @@ from spatialrr._compute.pairs.distance import correlation_at, embed, lags_km
 from spatialrr._compute.pairs.effort import Effort, Meter
 from spatialrr._compute.pairs.paths import goes_compiled, goes_near_linear
 from spatialrr._compute.pairs.tiles import Grouping, Tile, leave_out
-from spatialrr._compute.threads import one_blas_thread, spread
+from spatialrr._compute.threads import one_blas_thread, thread_map
 
 # Kernels that share one tile of distances. More would only push each other out of the cache.
 _KERNELS_A_PASS = 8
@@ -47,7 +45,7 @@ def correlate(
     """K b at a strength of 1 with a zero diagonal, for S kernels and `b` of S × n × M."""
     lonlat, b = np.asarray(lonlat, dtype=float), np.asarray(b, dtype=float)
     if b.ndim != 3 or b.shape[:2] != (len(kernels), len(lonlat)):
-        raise ValueError(f"b is {b.shape}, for {len(kernels)} kernels and {len(lonlat)} places")
+        raise ValueError(f"b is {b.shape}, for {len(kernels)} kernels and {len(lonlat)} areas")
     grouping = Grouping.of(groups, len(lonlat))
     if not (grouping.pairs and b.size):
         return Product(np.zeros_like(b), True, np.arange(0), b[:, :0], 0.0)
@@ -105,7 +103,7 @@ def _by_tiles(
     out = np.zeros(b.shape)
     step = len(kernels) / grouping.tile_count
     with one_blas_thread:
-        for rows, columns, across, down in spread(work_on, grouping.tiles(), jobs, least=20):
+        for rows, columns, across, down in thread_map(work_on, grouping.tiles(), jobs, least=20):
             out[:, rows] += across
             out[:, columns] += down
             meter.update(step)

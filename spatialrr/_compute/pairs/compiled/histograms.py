@@ -1,12 +1,10 @@
 """The bins' sums over a list of blocks of pairs."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._compute.pairs.binning import NUDGE, Binning
-from spatialrr._compute.pairs.blocks import areas, in_slices
+from spatialrr._compute.pairs.blocks import count_pairs, in_slices
 from spatialrr._compute.pairs.compiled.jit import inner, kernel
 from spatialrr._compute.pairs.compiled.lags import TILE, lag_tile, padded
 from spatialrr._compute.pairs.compiled.lanes import (
@@ -27,7 +25,7 @@ from spatialrr._compute.pairs.compiled.lanes import (
 )
 from spatialrr._compute.pairs.distance import RADIUS_KM
 from spatialrr._compute.pairs.effort import Meter
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 _PAIRS_A_SLICE = 4_000_000
 _LEFT_OUT = 1e9  # radians; beyond any bin
@@ -150,12 +148,12 @@ class Histogram:
 
     def over(self, blocks: Ints, jobs: int | None, meter: Meter, share: float) -> Floats:
         """As `of`, on threads. Moves the meter on by `share`."""
-        pairs = areas(blocks)
+        pairs = count_pairs(blocks)
         slices = in_slices(
             pairs * len(self._moments) / 3 / min(_PAIRS_A_SLICE, 1 + pairs.sum() / 8)
         )
         sums, step = self.of(blocks[:0]), share / max(pairs.sum(), 1)
-        results = spread(lambda part: self.of(blocks[part]), slices, jobs)
+        results = thread_map(lambda part: self.of(blocks[part]), slices, jobs)
         for part, result in zip(slices, results, strict=True):
             sums += result
             meter.update(step * pairs[part].sum())

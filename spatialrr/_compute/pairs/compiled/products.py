@@ -1,14 +1,12 @@
 """K b over a list of blocks of K."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 
 from spatialrr._arrays import Floats, Ints
 from spatialrr._compute.correlation import Kernel
-from spatialrr._compute.pairs.blocks import areas, in_slices
+from spatialrr._compute.pairs.blocks import count_pairs, in_slices
 from spatialrr._compute.pairs.compiled.decays import decay_tile, describe
 from spatialrr._compute.pairs.compiled.jit import inner, kernel
 from spatialrr._compute.pairs.compiled.lags import TILE, lag_tile, padded
@@ -25,7 +23,7 @@ from spatialrr._compute.pairs.compiled.lanes import (
     zeros,
 )
 from spatialrr._compute.pairs.effort import Meter
-from spatialrr._compute.threads import spread
+from spatialrr._compute.threads import thread_map
 
 _ROWS = 4
 _PAIRS_A_SLICE = 4_000_000
@@ -153,7 +151,7 @@ def block_product(
     """
     count, _, m = b.shape
     points, models, arcs = padded(points), describe(kernels), not kernels[0].takes_chords
-    pairs = areas(blocks)
+    pairs = count_pairs(blocks)
     room = rounded_up(blocks[:, 1::2] - blocks[:, ::2], _ROWS).sum(axis=1)
     slices = in_slices(count * np.maximum(pairs / _PAIRS_A_SLICE, room * m / _ROOM_A_SLICE))
     longest = max((room[part].sum() for part in slices), default=0)
@@ -169,7 +167,7 @@ def block_product(
 
     out = zeros(*b.shape)
     step = share / max(pairs.sum(), 1)
-    for part, buffers in zip(slices, spread(work_on, slices, jobs), strict=True):
+    for part, buffers in zip(slices, thread_map(work_on, slices, jobs), strict=True):
         _collect(buffers[1], blocks[part].reshape(-1, 2), out)
         spare.append(buffers)
         meter.update(step * pairs[part].sum())
