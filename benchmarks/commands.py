@@ -16,6 +16,7 @@ import spatialrr
 from spatialrr._examples.catalogue import EXAMPLES
 
 PENNSYLVANIA = HERE.parents[1] / "shared" / "data" / "pennsylvania"
+EXAMPLE_MAPS = {"roads": "48 states", "sids": "100 counties"}
 
 
 def first_call(n: int) -> tuple[float, Any]:
@@ -29,6 +30,7 @@ def first_call(n: int) -> tuple[float, Any]:
 def counties(report: Report) -> None:
     n = report.size(3143, 1000)
     found = min((isolated(first_call, n) for _ in range(3)), key=lambda run: run.seconds)
+    report.cost(f"in Python: the first call of `rate_ratios` on {n:,} areas", found)
     report.target(
         f"`rate_ratios`, {n:,} areas, first call",
         "under 1 s and 400 MB",
@@ -43,7 +45,9 @@ def strata(report: Report) -> None:
     for size in (1, count):
         files = maps.write([maps.nation(n, seed, 100_000) for seed in range(size)], report.folder)
         by = ["--by", "site"] * (size > 1)
-        times.append(measure.spatialrr("ratios", *files, *by, *output, repeats=3).seconds)
+        whole = measure.spatialrr("ratios", *files, *by, *output, repeats=3)
+        report.cost(f"{n:,} counties, in {size} strata" if by else f"{n:,} counties", whole)
+        times.append(whole.seconds)
     one, all_ = times
     report.target(
         f"{n:,} areas by {count} strata, whole command",
@@ -56,10 +60,12 @@ def strata(report: Report) -> None:
 def examples(report: Report) -> None:
     repeats = report.size(5, 1)
     imports = measure.command([sys.executable, "-c", "import geopandas, scipy.stats"], repeats)
+    report.cost("for comparison: starting Python, and importing geopandas and scipy.stats", imports)
     for name, example in EXAMPLES.items():
         spatialrr.load_example(name, report.folder / name)
         output = ["-o", report.folder / "out.gpkg", "--overwrite"]
         whole = measure.spatialrr(*example.command(report.folder / name), *output, repeats=repeats)
+        report.cost(f"{EXAMPLE_MAPS[name]} (the example `{name}`)", whole)
         ratio = whole.seconds / imports.seconds
         report.target(
             f"the example `{name}`, whole command",
@@ -85,6 +91,8 @@ def simulation(report: Report) -> None:
         )[0]
         for noise in ("independent", "correlated")
     ]
+    row = [f"{replicates:,} of {name}", *map(duration, times)]
+    report.table("simulation", ["replicates", "independent noise", "correlated noise"], [row])
     report.target(
         f"{replicates:,} replicates of {name}, fixed variogram",
         "under 10 s",

@@ -34,12 +34,10 @@ def run(report: Report) -> None:
         steps, files = isolated(sums, n), maps.nation(n, people=4000).write(report.folder)
         output = ["-o", report.folder / "out.csv", "--overwrite"]
         whole = measure.spatialrr("ratios", *files, *output, repeats=2)
-        cells = duration(steps.seconds), duration(whole.seconds), memory(whole.megabytes)
-        rows.append([f"{n:,}", "exact" if steps.value else "near-linear", *cells])
+        report.cost(f"{n:,} areas", whole)
+        rows.append([f"{n:,}", "exact" if steps.value else "near-linear", duration(steps.seconds)])
         found.append([steps.seconds, whole.seconds])
-    report.table(
-        "growth", ["areas", "path", "bins and `K b`", "whole command", "peak memory"], rows
-    )
+    report.table("growth", ["areas", "path", "bins and `K b`"], rows)
     of_steps, of_whole = np.divide(found[-1], found[-2])
     measured = f"{figure(of_whole)} × (bins and `K b`: {figure(of_steps)} ×)"
     report.target(

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -108,25 +108,36 @@ def figure(number: float) -> str:
     return f"{number:,.0f}" if number >= 9.95 else f"{number:#.2g}"
 
 
+def markdown_row(cells: Sequence[Any]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[str]) -> str:
+    return "\n".join([markdown_row(header), markdown_row(["---"] * len(header)), *rows])
+
+
 @dataclass
 class Report:
-    """Collects the tables, and the verdict on each target."""
+    """Collects the manual's tables, and the targets, which are only printed."""
 
     quick: bool
     folder: Path
     tables: dict[str, str] = field(default_factory=dict)
+    costs: dict[str, str] = field(default_factory=dict)  # each job's row of the opening table
     targets: list[list[str]] = field(default_factory=list)
 
     def size(self, full: int, small: int) -> int:
         return small if self.quick else full
 
     def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-        lines = [header, ["---"] * len(header), *rows]
-        self.show(name, "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines))
+        self.show(name, markdown_table(header, map(markdown_row, rows)))
 
     def show(self, name: str, text: str) -> None:
         self.tables[name] = text
         print(f"\n### {name}\n\n{text}", flush=True)
+
+    def cost(self, job: str, run: Run) -> None:
+        self.costs[job] = markdown_row([job, duration(run.seconds), memory(run.megabytes)])
 
     def target(self, work: str, target: str, measured: str, met: bool | None) -> None:
         """The targets are for the full sizes, so a quick run passes no verdict."""

@@ -1,4 +1,7 @@
-"""Runs the benchmarks, and prints the Markdown tables of docs/performance.md."""
+"""Runs the benchmarks, and prints the tables of docs/performance.md.
+
+It ends with the developers' targets, which --write keeps out of that page.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ import warnings
 from importlib import import_module, metadata
 from pathlib import Path
 
-from measure import HERE, Report
+from measure import HERE, Report, markdown_row, markdown_table
 
 PARTS = {
     "variogram": "variograms.run",
@@ -25,6 +28,8 @@ PARTS = {
     "reading": "commands.reading",
 }
 DOC = HERE.parent / "docs" / "performance.md"
+MARKED = r"(?s)<!-- (\w+) -->\n(.*?)<!-- end -->"
+COSTS_HEADER = ["job", "time", "peak memory"]
 
 
 def machine() -> str:
@@ -41,21 +46,19 @@ def machine() -> str:
     return f"{hardware}; {platform.system()}.\n{', '.join(versions)}."
 
 
-def refresh(tables: dict[str, str], whole: bool) -> None:
-    """Replaces what stands between <!-- NAME --> and <!-- end --> in the doc."""
-    text = DOC.read_text("utf-8")
-    if not whole:  # the other parts' targets stay
-        for row in tables.pop("targets", "").splitlines()[2:]:
-            work = re.escape(row[: row.index(" | ") + 3])
-            text = re.sub(f"(?m)^{work}.*$", lambda _, row=row: row, text, count=1)
-    DOC.write_text(
-        re.sub(
-            r"(?s)(<!-- (\w+) -->\n).*?(<!-- end -->)",
-            lambda m: f"{m[1]}\n{tables[m[2]]}\n\n{m[3]}" if m[2] in tables else m[0],
-            text,
-        ),
-        "utf-8",
-    )
+def refreshed(page: str, report: Report, every_part: bool) -> str:
+    """The page, with each of the report's tables between its <!-- NAME --> and <!-- end -->."""
+    # Several parts fill the table of costs. Its rows keep the order that the page gives them.
+    old = dict(re.findall(MARKED, page))["costs"].strip().splitlines()[2:]
+    costs = {row.split("|")[1].strip(): row for row in old} | report.costs
+    rows = [row for job, row in costs.items() if job in report.costs or not every_part]
+    tables = report.tables | {"costs": markdown_table(COSTS_HEADER, rows)}
+
+    def replace(found: re.Match[str]) -> str:
+        name = found[1]
+        return f"<!-- {name} -->\n\n{tables[name]}\n\n<!-- end -->" if name in tables else found[0]
+
+    return re.sub(MARKED, replace, page)
 
 
 def main() -> None:
@@ -78,10 +81,14 @@ def main() -> None:
         for part in chosen.parts or PARTS:
             module, function = PARTS[part].split(".")
             getattr(import_module(module), function)(report)
+    if report.costs:
+        report.show("costs", markdown_table(COSTS_HEADER, report.costs.values()))
     if report.targets:
-        report.table("targets", ["work", "target", "measured", "met"], report.targets)
+        rows = map(markdown_row, report.targets)
+        print(f"\n### targets\n\n{markdown_table(['work', 'target', 'measured', 'met'], rows)}")
     if chosen.write:
-        refresh(report.tables, whole=not chosen.parts)
+        page = refreshed(DOC.read_text("utf-8"), report, every_part=not chosen.parts)
+        DOC.write_text(page, "utf-8")
 
 
 if __name__ == "__main__":

@@ -51,9 +51,9 @@ def run(report: Report) -> None:
         "--overwrite",
     ]
     whole = [measure.spatialrr(*arguments, *flag) for flag in (["--exact"], [])]
-    times["whole command, CSV to CSV"] = [one.seconds for one in whole]
+    report.cost(f"{n:,} tracts", whole[1])
+    report.cost(f"{n:,} tracts, with `--exact`", whole[0])
     rows = [[name, duration(a), duration(b), figure(a / b)] for name, (a, b) in times.items()]
-    rows.append(["its peak memory", *(memory(one.megabytes) for one in whole), ""])
     report.table("tracts", [f"{n:,} areas", "exact", "near-linear", "× as fast"], rows)
 
     # A machine's speed drifts, so the two take turns, over the same number of pairs.
@@ -62,6 +62,7 @@ def run(report: Report) -> None:
     least, ours = np.min(turns, axis=0)
     ratio = ours / least
     measured = f"{figure(ratio)} × the floor of {least * 1e9:.2f} ns a pair"
+    report.show("floor", f"The exact `K b` takes {measured}.")
     report.target(f"`K b`, {n:,} areas, exact", "within 2 × the floor", measured, ratio <= 2)
     peak = whole[0].megabytes
     report.target("the whole exact command", "under 1.5 GB", memory(peak), peak < 1500)
