@@ -43,13 +43,13 @@ def main(folder: Path) -> None:
     reading = {name: value for name, value in OPTIONS.items() if name != "per"}
     print(spatialrr.check(counts, shapes, **reading))
 
-    # 2. Hold each county against the state, with both periods added up. It warns that these
+    # 2. Compare each county with the state, with both periods added up. It warns that these
     #    data do not support the shorter spatial intervals, so step 3 quotes the overlap-only ones.
     result = spatialrr.rate_ratios(counts, shapes, sensitivity=True, **OPTIONS)
     print(result, end="\n\n")
 
     # 3. List the high counties. `nonsp_lo` and `nonsp_hi` need no assumption about neighbours,
-    #    and `survives` says that the verdict does not hang on the variogram.
+    #    and `survives` says that the verdict does not depend on the variogram.
     high = result.table.query("verdict == 'higher'").sort_values("ratio", ascending=False)
     shown = ["NAME", "cases", "rate", "ratio", "nonsp_lo", "nonsp_hi", "reliable", "survives"]
     print(high[shown].round(2).to_string(index=False), end="\n\n")

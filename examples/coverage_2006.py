@@ -28,30 +28,12 @@ STATES = {
 NATION = (1887, 0.65)  # the sum of its four regions, and the rate that its ratios imply
 FROM_AGES = np.array([0, 1, *range(5, 90, 5)])
 # The 2000 US standard million.
-STANDARD = np.array(
-    [
-        "13818",
-        "55317",
-        "72533",
-        "73032",
-        "72169",
-        "66478",
-        "64529",
-        "71044",
-        "80762",
-        "81851",
-        "72118",
-        "62716",
-        "48454",
-        "38793",
-        "34264",
-        "31773",
-        "26999",
-        "17842",
-        "15508",
-    ],
-    dtype=float,
-)
+# fmt: off
+STANDARD = np.array([
+    13818, 55317, 72533, 73032, 72169, 66478, 64529, 71044, 80762, 81851,
+    72118, 62716, 48454, 38793, 34264, 31773, 26999, 17842, 15508,
+], dtype=float)
+# fmt: on
 STANDARD /= STANDARD.sum()
 INTERVALS = {"gamma": "fay-feuer", "mod. gamma": "tiwari", "beta": "beta", "normal": "normal"}
 RATIO_INTERVALS = {"F": "fay", "mod. F": "modified-f", "normal ratio": "normal"}
@@ -94,9 +76,9 @@ def first_study(replicates: int, random: np.random.Generator) -> pd.DataFrame:
             population=np.repeat([people, rest_people], replicates, axis=0).ravel(),
         )
         for label, interval in RATIO_INTERVALS.items():
-            padded = table.assign(cases=table["cases"] + (interval == "normal") / len(FROM_AGES))
+            corrected = table.assign(cases=table["cases"] + (interval == "normal") / len(FROM_AGES))
             found = spatialrr.compare(
-                padded, a="side=own", b="side=others", each_area=True, interval=interval
+                corrected, a="side=own", b="side=others", each_area=True, interval=interval
             ).table
             ratio = rate / NATION[1]
             row[label] = 100 * np.mean((found["ratio_lo"] <= ratio) & (ratio <= found["ratio_hi"]))

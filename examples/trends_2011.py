@@ -87,8 +87,8 @@ def shortcut() -> pd.Series:
         rate, variance = ((per_case**k * sums["deaths"].to_numpy()).sum(axis=1) for k in (1, 2))
         years, weights = sums.index.to_numpy(), rate**2 / variance
         centred = years - np.average(years, weights=weights)
-        levers = weights * centred / (weights @ centred**2)
-        return rate, variance, levers / rate, rows["population"].sum()
+        slope_weights = weights * centred / (weights @ centred**2)
+        return rate, variance, slope_weights / rate, rows["population"].sum()
 
     _, v_all, per_all, n_all = series(table)
     found = {}

@@ -1,4 +1,4 @@
-"""Rebuild the table of docs/trust.md: how each method does in each kind of simulated world.
+"""Rebuild the table of docs/trust.md: how each method does on each kind of simulated map.
 
 python examples/trust_table.py DATA_FOLDER --update docs/trust.md
 """
@@ -16,7 +16,7 @@ import pandas as pd
 
 import spatialrr
 
-World = tuple[str, pd.DataFrame, geopandas.GeoDataFrame, spatialrr.Variogram]
+Scenario = tuple[str, pd.DataFrame, geopandas.GeoDataFrame, spatialrr.Variogram]
 # The rows' names, with the variogram that is refitted and the method that is read off.
 METHODS = {
     "independent": ("ratios", "independent"),
@@ -26,7 +26,7 @@ METHODS = {
 }
 
 
-def worlds(folder: Path) -> Iterator[World]:
+def scenarios(folder: Path) -> Iterator[Scenario]:
     """Each map as it is, with a rare disease, and with its largest area grown to 60% of it."""
     for name, (counts, shapes), one_in in (
         ("states", lung_data.states(folder, 45, 85), 85),
@@ -43,8 +43,8 @@ def worlds(folder: Path) -> Iterator[World]:
         yield f"{name}, dominated", grown, shapes, model
 
 
-def rows_of(world: World, noise: str, replicates: int) -> list[list[str]]:
-    name, counts, shapes, model = world
+def rows_of(scenario: Scenario, noise: str, replicates: int) -> list[list[str]]:
+    name, counts, shapes, model = scenario
     options = {"noise": noise, "variogram": model, "refit": True, "replicates": replicates}
     runs = {
         (of, ratio): spatialrr.simulate(
@@ -71,9 +71,9 @@ def rows_of(world: World, noise: str, replicates: int) -> list[list[str]]:
     return rows
 
 
-def rejections(world: World, replicates: int) -> str:
+def rejections(scenario: Scenario, replicates: int) -> str:
     """How often the noise check rejects among independent Poisson maps like this one."""
-    name, counts, shapes, _ = world
+    name, counts, shapes, _ = scenario
     by_age, by_area = counts.groupby("age"), counts["fips"]
     rate = by_age["cases"].transform("sum") / by_age["population"].transform("sum")
     expected = counts["population"] * rate
@@ -98,21 +98,22 @@ def figures(folder: Path, replicates: int) -> str:
         "length",
         "shorter",
     ]
-    every = list(worlds(folder))
+    every = list(scenarios(folder))
     rows = [
         row
-        for world in every
+        for scenario in every
         for noise in ("independent", "correlated")
-        for row in rows_of(world, noise, replicates)
+        for row in rows_of(scenario, noise, replicates)
     ]
     maps = max(replicates // 4, 10)
     error = 100 * np.sqrt(0.05 * 0.95 / maps)
     return (
         f"{lung_data.markdown(header, rows)}\n\n"
-        f"{replicates:,} replicates a row, so one area's coverage has a Monte Carlo error of "
-        f"{100 * np.sqrt(0.05 * 0.95 / replicates):.1f}. In {maps:,} independent worlds each "
-        f"(error {error:.1f}), the noise check rejected in "
-        f"{', '.join(rejections(world, maps) for world in every)}."
+        f"Each row has {replicates:,} replicates, so one area's coverage has a Monte Carlo error "
+        f"of {100 * np.sqrt(0.05 * 0.95 / replicates):.1f}. In {maps:,} simulated maps of each "
+        f"kind with independent noise (error {error:.1f}), the noise check wrongly found "
+        "correlation in "
+        f"{', '.join(rejections(scenario, maps) for scenario in every)}."
     )
 
 
