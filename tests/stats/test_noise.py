@@ -49,7 +49,7 @@ def test_the_check_rejects_5_percent_of_independent_maps(people):
 
 def test_a_smooth_map_with_independent_noise_gets_the_warning():
     counts = years(3, 0)
-    with pytest.warns(spatialrr.SpatialRRWarning, match="do not support.*--variogram-of residuals"):
+    with pytest.warns(spatialrr.SpatialRRWarning, match="do not support.*variogram_of=.residuals."):
         result = spatialrr.rate_ratios(counts, BASE.shapes)
     assert result.variogram.strength > 0.8
     noise = spatialrr.rate_ratios(counts, BASE.shapes, variogram_of="residuals")
