@@ -7,7 +7,7 @@ import numpy as np
 from measure import MissingPeer, Report, agree, best_of, duration, figure, in_r
 
 import spatialrr
-from spatialrr._data.standards import STANDARDS
+from spatialrr._study import STANDARDS
 
 
 def run(report: Report) -> None:

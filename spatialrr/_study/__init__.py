@@ -1,13 +1,20 @@
-"""From the user's tables and layer to one checked, frozen `Study`.
+"""From the user's tables and layer to one checked, frozen `Study`. Start reading at `load.py`.
 
+The stages are the folders `tidy`, `areas`, `detect` and `counts`; each imports only earlier ones.
 The layers above take what they need from here, and not from the stages' own modules.
 """
 
-from spatialrr._data.counts import Counts
-from spatialrr._data.selectors import column_named, find_column
-from spatialrr._data.standards import STANDARDS
+from spatialrr._io.vocabulary import find_column
+from spatialrr._study.areas.place import Areas
+from spatialrr._study.counts.arrays import Counts
+from spatialrr._study.counts.standards import STANDARDS
+from spatialrr._study.counts.strata import Stratum
+from spatialrr._study.description import InputDescription
 from spatialrr._study.load import load_study
-from spatialrr._study.study import Areas, InputDescription, Requirements, Selection, Stratum, Study
+from spatialrr._study.request import Requirements
+from spatialrr._study.selection import Selection
+from spatialrr._study.selectors import column_named
+from spatialrr._study.study import Study
 
 __all__ = [
     "STANDARDS",

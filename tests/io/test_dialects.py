@@ -83,7 +83,7 @@ def test_hidden_rows_are_not_zeros(tmp_path):
     study = load(path)
     found = counts_of(study)
     assert list(found.usable) == [0, 0, 1, 1, 1, 1]
-    assert "--ages 10+ would be whole for all" in said(study)
+    assert "With --ages 10+, all areas have complete data." in said(study)
     assert "export again with Show Zero Values and Show Suppressed" in said(study)
     np.testing.assert_array_equal(
         found.reference.population[0], pivot(SMALL, "population").sum(axis=0)

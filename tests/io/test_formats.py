@@ -23,7 +23,7 @@ from support.simulated_tables import (
     written,
 )
 
-from spatialrr._data import limits
+from spatialrr._io import limits
 
 CLEAN = table()
 TEXT = CLEAN.to_csv(index=False)

@@ -16,7 +16,7 @@ from shapely import LineString, Point, Polygon, box
 
 from spatialrr import InputError
 from spatialrr._io.gdal import GDAL_ERRORS, quiet_gdal
-from spatialrr._io.layers import archives, is_layer, read_layer
+from spatialrr._io.layers import archives, is_layer, read_layer, require_crs
 
 IDS, NAMES = ["01001", "01003", "NA"], ["Doña Ana", "Cœur d’Alene", "Third"]
 
@@ -78,7 +78,7 @@ def test_each_format_reads_the_same_and_its_folder_is_untouched(frame, tmp_path,
     layer = read_layer(path)
     assert is_layer(path)
     assert_is_the_frame(layer)
-    assert layer.warnings == ()
+    assert layer.diagnostics == ()
     assert set(before) <= set(layer.files)
     assert contents(tmp_path) == before
 
@@ -94,7 +94,7 @@ def test_topojson(tmp_path):
     path = tmp_path / "a.json"
     path.write_text(json.dumps(topology))
     with pytest.raises(InputError, match=r"no CRS.*crs=.EPSG:4326"):
-        read_layer(path)
+        require_crs(read_layer(path))
     found = read_layer(path, crs="EPSG:4326").frame
     assert found["id"].tolist() == ["01001"]
     assert found.geometry[0].equals(box(-78, 40, -77, 41))
@@ -105,7 +105,7 @@ def test_us_atlas(shared):
     with pytest.raises(InputError, match="3 layers: counties, states, nation"):
         read_layer(path, crs=4326)
     layer = read_layer(path, layer="counties", crs=4326)
-    assert (len(layer.frame), layer.warnings) == (3231, ())
+    assert (len(layer.frame), layer.diagnostics) == (3231, ())
 
 
 def test_several_layers_are_named_and_tables_do_not_count(frame, tmp_path):
@@ -174,11 +174,11 @@ def test_windows_text_without_a_cpg(frame, shp):
     shp.with_suffix(".cpg").unlink()
     layer = read_layer(shp)
     assert_is_the_frame(layer)
-    assert "areas.cpg" in layer.warnings[0]
+    assert "areas.cpg" in layer.diagnostics[0].text
     shp.with_suffix(".cpg").write_text("UTF-8")
     layer = read_layer(shp)
     assert_is_the_frame(layer)
-    assert "not UTF-8" in layer.warnings[0]
+    assert "not UTF-8" in layer.diagnostics[0].text
 
 
 def test_utf8_that_was_cut_inside_a_character(shp):
@@ -186,7 +186,7 @@ def test_utf8_that_was_cut_inside_a_character(shp):
     dbf.write_bytes(dbf.read_bytes().replace(b"Third ", b"Third\xc3"))
     layer = read_layer(shp)
     assert_is_the_frame(layer)
-    assert "broken characters" in layer.warnings[0]
+    assert "broken characters" in layer.diagnostics[0].text
 
 
 @pytest.mark.parametrize("text", [None, "", "GEOGCS[broken"])
@@ -194,8 +194,8 @@ def test_a_missing_or_unreadable_prj(shp, text):
     prj = shp.with_suffix(".prj")
     prj.unlink() if text is None else prj.write_text(text)
     with pytest.raises(InputError, match=r"\.prj file is missing or unreadable.*crs="):
-        read_layer(shp)
-    assert read_layer(shp, need_crs=False).frame.crs is None
+        require_crs(read_layer(shp))
+    assert read_layer(shp).frame.crs is None
     assert_is_the_frame(read_layer(shp, crs="epsg:4269"))
 
 
@@ -273,7 +273,7 @@ def test_z_and_unclosed_rings(frame, tmp_path):
     (tmp_path / "a.geojson").write_text(collection([{"geometry": ring}]))
     layer = read_layer(tmp_path / "a.geojson")
     assert layer.frame.geometry[0].equals(box(0, 0, 1, 1))
-    assert layer.warnings == ()
+    assert layer.diagnostics == ()
 
 
 def relabelled(frame, crs):
@@ -306,10 +306,10 @@ def test_a_crs_that_cannot_fit(frame, spoil, message):
 
 
 def test_a_doubtful_crs_gets_a_caution(frame):
-    assert "swapped" in read_layer(swapped(relabelled(frame, 4326))).warnings[0]
-    assert "far from the region" in read_layer(relabelled(frame, 4283)).warnings[0]
+    assert "swapped" in read_layer(swapped(relabelled(frame, 4326))).diagnostics[0].text
+    assert "far from the region" in read_layer(relabelled(frame, 4283)).diagnostics[0].text
     for crs in (4326, 3857, 5070, 2272, 26917, "ESRI:102003", "+proj=laea +lon_0=-77 +lat_0=40"):
-        assert read_layer(frame.to_crs(crs)).warnings == ()
+        assert read_layer(frame.to_crs(crs)).diagnostics == ()
 
 
 def test_crs_option_against_the_layers_own(frame, shp, tmp_path):
@@ -324,21 +324,21 @@ def test_crs_option_against_the_layers_own(frame, shp, tmp_path):
     wrong = relabelled(frame, 5070)
     layer = read_layer(wrong, crs=4269)
     assert_is_the_frame(layer)
-    assert "does not fit" in layer.warnings[0]
+    assert "does not fit" in layer.diagnostics[0].text
     assert wrong.crs == 5070
 
     path = tmp_path / "metres.geojson"
     path.write_text(relabelled(frame.to_crs(5070), None).to_json())
     with pytest.raises(InputError, match=r"default CRS.*not degrees"):
         read_layer(path)
-    assert read_layer(path, crs=5070).warnings == ()
+    assert read_layer(path, crs=5070).diagnostics == ()
 
 
 @pytest.mark.filterwarnings("ignore:'crs' was not provided")
 def test_a_geopackage_without_a_crs(frame, tmp_path):
     relabelled(frame, None).to_file(tmp_path / "a.gpkg")
     with pytest.raises(InputError, match="no CRS"):
-        read_layer(tmp_path / "a.gpkg")
+        require_crs(read_layer(tmp_path / "a.gpkg"))
     assert_is_the_frame(read_layer(tmp_path / "a.gpkg", crs=4269))
 
 
@@ -361,7 +361,7 @@ def test_layers_without_areas(frame, tmp_path):
         with pytest.raises(InputError, match=message):
             read_layer(source)
     frame.loc[0, "geometry"] = LineString([(-78, 40), (-77, 41)])
-    assert "lines for 1 of" in read_layer(frame).warnings[0]
+    assert "lines for 1 of" in read_layer(frame).diagnostics[0].text
 
 
 @pytest.mark.parametrize("name", ["a.shp", "a.dbf", "a.shx", "a.gpkg", "a.geojson", "a.parquet"])

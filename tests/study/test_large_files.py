@@ -1,20 +1,21 @@
 """A large file takes other routes than a small one, and must give the same numbers."""
 
 import csv
+import mmap
 
 import pytest
 from numpy.testing import assert_array_equal
 from support.simulated_maps import simulated
 
 import spatialrr
-from spatialrr._io.tables import source
+from spatialrr._io.tables import content
 
 WORLD = simulated(5000)
 
 
 @pytest.fixture(autouse=True)
 def mapped(monkeypatch):
-    monkeypatch.setattr(source, "_WORTH_MAPPING", 1)
+    monkeypatch.setattr(content, "_WORTH_MAPPING", 1)
 
 
 @pytest.mark.parametrize(
@@ -31,7 +32,7 @@ def test_a_mapped_file_reads_as_any_other(tmp_path, title, keywords, is_plain):
     path = tmp_path / "counts.csv"
     counts = WORLD.counts.astype({"population": int})
     path.write_bytes((title + counts.to_csv(index=False, **keywords)).encode())
-    assert (source.map_plain_text(path) is not None) == is_plain
+    assert isinstance(content.read_bytes(path, path.name, may_map=True), mmap.mmap) == is_plain
     table = spatialrr.adjusted_rates(path).table
     assert_array_equal(table["cases"], WORLD.cases.sum(axis=1))
     assert_array_equal(table["population"], WORLD.population.sum(axis=1))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from spatialrr._errors import InputError
 from spatialrr._io.layers.recognise import is_layer
+from spatialrr._messages import Diagnostic
 
 if TYPE_CHECKING:
     import geopandas
@@ -19,12 +20,10 @@ class Layer:
     frame: geopandas.GeoDataFrame  # rows numbered from 0
     name: str  # for messages
     files: tuple[Path, ...]  # all that was read, side files too
-    warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
 
 
-def read_layer(
-    source: Any, *, layer: str | None = None, crs: Any = None, need_crs: bool = True
-) -> Layer:
+def read_layer(source: Any, *, layer: str | None = None, crs: Any = None) -> Layer:
     """Read polygons or points from a local file or folder, or take them from a GeoDataFrame.
 
     `layer` chooses among several in one file. `crs` is for a layer that has none, or whose own
@@ -44,11 +43,9 @@ def read_layer(
     frame = (frame.reset_index(named) if named else frame).reset_index(drop=True)
     cautions += _check_shapes(frame, name)
     settled, more = settle_crs(frame.geometry, crs, name, is_stated=crs_is_stated)
-    if settled is None and need_crs:
-        raise _no_crs(frame, name, files)
     if settled is not frame.crs:
         frame = frame.set_geometry(frame.geometry.set_crs(settled, allow_override=True))
-    return Layer(frame, name, tuple(files), tuple(cautions + more))
+    return Layer(frame, name, files, tuple(Diagnostic("warning", text) for text in cautions + more))
 
 
 def _from_memory(source: Any, layer: str | None) -> geopandas.GeoDataFrame:
@@ -92,14 +89,16 @@ def _check_shapes(frame: geopandas.GeoDataFrame, name: str) -> list[str]:
     return []
 
 
-def _no_crs(frame: geopandas.GeoDataFrame, name: str, files: tuple[Path, ...]) -> InputError:
+def require_crs(layer: Layer) -> Layer:
     from spatialrr._io.layers.crs import could_be_degrees
 
-    lacks_prj = any(file.suffix.lower() == ".shp" for file in files)
+    if layer.frame.crs is not None:
+        return layer
+    lacks_prj = any(file.suffix.lower() == ".shp" for file in layer.files)
     cause = " (its .prj file is missing or unreadable)" if lacks_prj else ""
     hint = (
         "Its coordinates could be longitudes and latitudes: if so, add `--crs EPSG:4326`."
-        if could_be_degrees(frame.total_bounds)
+        if could_be_degrees(layer.frame.total_bounds)
         else "Its coordinates are not degrees: name their projection with --crs, as EPSG:5070."
     )
-    return InputError(f"{name} has no CRS{cause}, so its distances are unknown. {hint}")
+    raise InputError(f"{layer.name} has no CRS{cause}, so its distances are unknown. {hint}")

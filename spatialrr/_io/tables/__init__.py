@@ -1,1 +1,1 @@
-"""One reader for each dialect of table, all giving a RawTable."""
+"""Readers of tables. `read.read_table` chooses among them, and each gives a `RawTable`."""

@@ -1,15 +1,21 @@
 """Tables that are already typed: DataFrames, a layer's attributes, and Parquet."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from spatialrr._data import limits
 from spatialrr._errors import InputError
+from spatialrr._io import limits
 from spatialrr._io.tables.raw import Dialect, RawTable, column_names
+
+
+def is_numeric(array: Any) -> bool:
+    return bool(pa.types.is_integer(array.type) or pa.types.is_floating(array.type))
+
+
+def is_text(array: Any) -> bool:
+    return bool(pa.types.is_string(array.type) or pa.types.is_large_string(array.type))
 
 
 def to_arrow(values: pd.Series) -> Any:
@@ -17,21 +23,14 @@ def to_arrow(values: pd.Series) -> Any:
     if isinstance(values.dtype, pd.CategoricalDtype):
         labels = to_arrow(pd.Series(values.cat.categories))
         codes = values.cat.codes.to_numpy()
-        if pa.types.is_string(labels.type) or pa.types.is_large_string(labels.type):
-            return pa.DictionaryArray.from_arrays(
-                pa.array(codes, pa.int32(), mask=codes < 0), labels
-            )
-        return labels.take(pa.array(codes, mask=codes < 0))
+        indices = pa.array(codes, pa.int32(), mask=codes < 0)
+        if is_text(labels):
+            return pa.DictionaryArray.from_arrays(indices, labels)
+        return labels.take(indices)
     if values.dtype.kind in "iuf" or pd.api.types.is_string_dtype(values.dtype):
         try:
             array = pa.array(values, from_pandas=True)
-            kinds = (
-                pa.types.is_integer,
-                pa.types.is_floating,
-                pa.types.is_string,
-                pa.types.is_large_string,
-            )
-            if any(is_kind(array.type) for is_kind in kinds):
+            if is_numeric(array) or is_text(array):
                 return array
         except (pa.ArrowException, TypeError, OverflowError, UnicodeError):
             pass
@@ -40,11 +39,9 @@ def to_arrow(values: pd.Series) -> Any:
 
 
 def _cell(value: Any) -> str:
-    return (
-        number_text(value)
-        if isinstance(value, float)
-        else str(value).encode(errors="replace").decode()
-    )
+    if isinstance(value, float):
+        return number_text(value)
+    return str(value).encode(errors="replace").decode()
 
 
 def number_text(value: float) -> str:
@@ -53,7 +50,7 @@ def number_text(value: float) -> str:
     return text + "0" if text[-4:-3] == "." and "e" not in text else text
 
 
-def from_frame(frame: pd.DataFrame, name: str) -> RawTable:
+def from_frame(frame: pd.DataFrame, name: str, format_name: str = "data frame") -> RawTable:
     limits.check_limit(len(frame), limits.ROWS, "rows", name)
     limits.check_limit(frame.shape[1], limits.COLUMNS, "columns", name)
     levels = [level for level in frame.index.names if level is not None and level not in frame]
@@ -65,7 +62,7 @@ def from_frame(frame: pd.DataFrame, name: str) -> RawTable:
         for at, column in enumerate(column_names(header))
         if frame.dtypes.iloc[at].name != "geometry"
     }
-    table = RawTable(name, columns, dialect=Dialect("data frame"))
+    table = RawTable(name, columns, dialect=Dialect(format_name))
     if len(frame) and frame.iloc[:, 0].hasnans:
         return table.keep(frame.notna().any(axis=1).to_numpy())
     return table
@@ -76,18 +73,17 @@ def read_parquet(data: bytes, name: str) -> RawTable:
 
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        about = file.metadata
-        limits.check_limit(about.num_rows, limits.ROWS, "rows", name)
-        limits.check_limit(about.num_columns, limits.COLUMNS, "columns", name)
+        metadata = file.metadata
+        limits.check_limit(metadata.num_rows, limits.ROWS, "rows", name)
+        limits.check_limit(metadata.num_columns, limits.COLUMNS, "columns", name)
         size = max(
-            sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups)),
-            about.num_rows * about.num_columns * 4,
+            sum(metadata.row_group(at).total_byte_size for at in range(metadata.num_row_groups)),
+            metadata.num_rows * metadata.num_columns * 4,
         )
         limits.check_limit(size, limits.UNPACKED_BYTES, "bytes unpacked", name)
         frame = file.read().to_pandas()
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{name} is not a whole Parquet file ({error}). Write it again.") from None
-    table = from_frame(frame, name)
-    return RawTable(name, table.columns, table.lines, dialect=Dialect("Parquet"))
+        raise InputError(f"{name} is a damaged Parquet file ({error}). Write it again.") from None
+    return from_frame(frame, name, "Parquet")

@@ -1,74 +1,85 @@
 """A table as it was read, with what its dialect knows about it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
 
 from spatialrr._arrays import Bools, Ints
-from spatialrr._data.columns import Column
+from spatialrr._io.coded import CodedColumn
+from spatialrr._messages import Diagnostic
+from spatialrr._phrases import quote
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """What the program that wrote a table means by it."""
+    """What the program that wrote a table means by it. Test these traits, never the name."""
 
-    name: str = "table"
+    name: str  # the summary's "format"
     separator: str | None = None
     decimal: str | None = None
-    suppressed: tuple[float, float] | None = None  # the bounds of a suppressed count
-    rule_assumed: bool = False  # those bounds are not stated by the file
-    hides_suppressed: bool = False  # such rows are absent
-    hides_zeros: bool = False
-    adds_repeats: bool = False  # rows with the same keys are meant to be added
-    interpolates: bool = False  # populations are given for some years only
+    suppressed_range: tuple[float, float] | None = None  # the bounds of a suppressed count
+    range_is_assumed: bool = False  # the file does not state those bounds
+    omits_suppressed: bool = False  # rows with a suppressed count are absent
+    omits_zeros: bool = False  # rows with no cases are absent, and their populations with them
+    omits_empty_years: bool = False  # a year without cases has no row, but was studied
+    adds_repeats: bool = False  # rows with the same keys are meant to be added up
+    census_years_only: bool = False  # populations are to be interpolated between their years
+    unnamed_covariates: bool = False  # columns are covariate1, 2, ..., alike in every file
+    projected_x_first: bool = False  # latitude comes first, but in a projected CRS x does
     standard: str | None = None  # the built-in standard that its own rates use
-    # For each column, every label that is a subtotal, and the labels that it takes in.
-    nested: Mapping[str, Mapping[str, frozenset[str]]] = field(default_factory=dict)
+    # For each column, every label that the file marks as a subtotal, and the labels under it.
+    subtotals: Mapping[str, Mapping[str, frozenset[str]]] = field(default_factory=dict)
+
+    @property
+    def omits_rows(self) -> bool:
+        return self.omits_suppressed or self.omits_zeros
 
 
 @dataclass(frozen=True)
 class RawTable:
     name: str  # in messages
     columns: dict[str, Any]  # Arrow arrays, of text or numbers
-    lines: Ints | int = 1  # each row's place in the source, or the first's if they follow on
-    unit: str = "row"
-    dialect: Dialect = field(default_factory=Dialect)
+    lines: Ints | int = 1  # each row's line number, or the first's if they are consecutive
+    row_noun: str = "row"  # what messages call a row: "line", "row" or "feature"
+    dialect: Dialect = field(default_factory=lambda: Dialect("table"))
     files: tuple[Path, ...] = ()
     footer: tuple[str, ...] = ()
-    remarks: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
-    def line(self, row: int) -> int:
-        return int(self.lines + row if isinstance(self.lines, int) else self.lines[row])
+    def line(self, row: int) -> str:
+        """`line 214`."""
+        number = self.lines + row if isinstance(self.lines, int) else self.lines[row]
+        return f"{self.row_noun} {number}"
 
-    def place(self, row: int) -> str:
-        return f"{self.name}, {self.unit} {self.line(row)}"
+    def locate(self, row: Any, column: str | None = None) -> str:
+        """`lung.csv, line 214, column "Deaths"`."""
+        place = f"{self.name}, {self.line(row)}"
+        return place if column is None else f"{place}, column {quote(column)}"
 
-    def text(self, column: str) -> Column:
-        return Column.from_arrow(self.columns[column])
+    def coded(self, column: str) -> CodedColumn:
+        return CodedColumn.from_arrow(self.columns[column])
 
-    def keep(self, rows: Bools) -> RawTable:
+    def only(self, names: Iterable[str]) -> Self:
+        return replace(self, columns={name: self.columns[name] for name in names})
+
+    def keep(self, rows: Bools) -> Self:
         if rows.all():
             return self
-        at = np.flatnonzero(rows)
+        at, mask = np.flatnonzero(rows), pa.array(rows)
         lines = at + self.lines if isinstance(self.lines, int) else self.lines[at]
-        mask = pa.array(rows)
-        return replace(
-            self, columns={k: v.filter(mask) for k, v in self.columns.items()}, lines=lines
-        )
+        columns = {name: values.filter(mask) for name, values in self.columns.items()}
+        return replace(self, columns=columns, lines=lines)
 
 
 def column_names(header: Iterable[Any]) -> list[str]:
-    """Trimmed and distinct. A repeated name becomes `cases (2)`, and so is still seen to clash."""
+    """Trimmed and distinct. A second `cases` becomes `cases (2)`, still a usual name."""
     names: dict[str, None] = {}
     for at, cell in enumerate(header, 1):
         name = base = " ".join(str(cell).replace("\ufeff", "").split()) or f"column {at}"

@@ -1,7 +1,5 @@
 """Excel workbooks."""
 
-from __future__ import annotations
-
 import datetime
 import io
 import itertools
@@ -9,13 +7,15 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from spatialrr._data import limits
-from spatialrr._data.selectors import find_column
 from spatialrr._errors import InputError
+from spatialrr._io import limits
 from spatialrr._io.tables import grid
 from spatialrr._io.tables.frames import number_text
 from spatialrr._io.tables.raw import Dialect, RawTable
+from spatialrr._io.vocabulary import find_column
 from spatialrr._phrases import listing, quote
+
+_PREVIEW_ROWS = 50  # enough to tell whether a sheet holds a table
 
 
 def read_workbook(data: bytes, name: str, sheet: str | None, flag: str) -> RawTable:
@@ -28,7 +28,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None, flag: str) -> RawTa
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = {one.title: one for one in book.worksheets}
-            title = _choose(sheets, name, sheet, flag)
+            title = _choose_sheet(sheets, name, sheet, flag)
             rows = _rows(sheets[title], None)
     except InputError:
         raise
@@ -41,7 +41,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None, flag: str) -> RawTa
     return replace(table, dialect=Dialect("workbook"))
 
 
-def _choose(sheets: dict[str, Any], name: str, wanted: str | None, flag: str) -> str:
+def _choose_sheet(sheets: dict[str, Any], name: str, wanted: str | None, flag: str) -> str:
     titles = list(sheets)
     if wanted is not None:
         if found := find_column(wanted, titles):
@@ -54,9 +54,11 @@ def _choose(sheets: dict[str, Any], name: str, wanted: str | None, flag: str) ->
         )
     if len(titles) == 1:
         return titles[0]
-    heads = {title: _rows(sheets[title], 50) for title in titles}
+    heads = {title: _rows(sheets[title], _PREVIEW_ROWS) for title in titles}
     tables = [t for t in titles if sum(len(grid.filled(row)) > 1 for row in heads[t]) > 1]
-    likely = [t for t in tables if max(map(grid.known_names, heads[t])) > 0] or tables or titles
+    likely = (
+        [t for t in tables if max(map(grid.count_usual_names, heads[t])) > 0] or tables or titles
+    )
     if len(likely) > 1:
         raise InputError(
             f"{name} has tables on the sheets {listing(likely, 20, quoted=True)}. "

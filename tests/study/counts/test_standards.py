@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import spatialrr
-from spatialrr._data.standards import STANDARDS
+from spatialrr._study import STANDARDS
 
 
 def test_every_standard_equals_an_independent_copy_of_seers_tables(shared):

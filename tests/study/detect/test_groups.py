@@ -170,7 +170,7 @@ def test_nested_causes(causes, total):
 
 def test_causes_that_may_overlap():
     frame, people = by_cause(causes=["All cancers", "Stroke"])
-    refused('"All cancers" may take in', frame)
+    refused('"All cancers" may include', frame)
     assert len(load(frame, by="cause").strata) == 2
     everything = frame[:42].assign(cause="All causes", cases=500)
     assert_counts(load(pd.concat([frame, everything])), everything)
@@ -268,7 +268,7 @@ def test_other_names_for_all_ages(label):
 def test_absent_rows():
     found = counts_of(load(CLEAN.drop(index=[0, 1])))
     assert not found.usable[0]
-    assert found.notes[0] == "rows are absent at ages 0-9; --ages 10+ would be whole"
+    assert found.notes[0] == "rows are absent at ages 0-9; with --ages 10+ the data are complete"
     study = load(FULL.query("fips != '01003' or year != 2011"))
     assert counts_of(study).notes[1] == "no rows for 2011"
     assert list(study.counts(study.years == 2011).present) == [1, 0, 1, 1, 1, 1]

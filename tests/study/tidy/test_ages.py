@@ -16,7 +16,7 @@ from support.simulated_tables import (
     written,
 )
 
-from spatialrr._data.ages import parse_span
+from spatialrr._io.age_spans import parse_span
 
 CLEAN = table()
 # The US 2000 standard million (Anderson and Rosenberg 1998) in the groups of AGES.

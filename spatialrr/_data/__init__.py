@@ -1,1 +1,0 @@
-"""What the inputs mean: age groups, standards, area ids, the counts array."""

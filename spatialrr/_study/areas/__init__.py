@@ -1,0 +1,1 @@
+"""Stage 2: which area each row is in, and each area's shape and parent."""

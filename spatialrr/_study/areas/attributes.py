@@ -1,0 +1,112 @@
+"""What the table and the layer say of each area, for --where, --show, --by and --parent."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._arrays import Bools, Ints, Texts
+from spatialrr._errors import InputError
+from spatialrr._io.vocabulary import find_column, names_areas, names_fips, normalise
+from spatialrr._phrases import listing, quote
+from spatialrr._study.areas.matching import fill_blanks
+from spatialrr._study.areas.shapes import attribute_names, column_of
+from spatialrr._study.selectors import Selector, with_code_column
+from spatialrr._study.spelling import are_codes, pad_fips
+from spatialrr._study.tidy.columns import no_such_column
+
+_DISTINCT_NAMES = 1 / 3  # a column names the areas if more than this share of its values differ
+
+
+@dataclass(frozen=True)
+class AreaAttributes:
+    table: str  # its name
+    id_column: str | None
+    ids: Texts  # the layer's spelling where there is one
+    table_ids: Texts
+    of_table: dict[str, Texts]
+    row_columns: tuple[str, ...]  # the table's other columns, which vary within an area
+    layer: Any = None  # a GeoDataFrame whose row i is area i
+    layer_name: str | None = None
+
+    def take(self, areas: Ints) -> Self:
+        return replace(
+            self,
+            ids=self.ids[areas],
+            table_ids=self.table_ids[areas],
+            of_table={name: values[areas] for name, values in self.of_table.items()},
+            layer=None if self.layer is None else self.layer.iloc[areas].reset_index(drop=True),
+        )
+
+    @property
+    def _of_layer(self) -> dict[str, Any]:
+        return {} if self.layer is None else attribute_names(self.layer)
+
+    def find(self, wanted: str) -> str | None:
+        """The attribute that an option names. The table's go before the layer's."""
+        found = find_column(wanted, self.of_table)
+        if found is None and wanted.casefold() == "area" and self.id_column:
+            return self.id_column
+        # WONDER calls its column of states "States and Puerto Rico".
+        states = (name for name in self.of_table if normalise(name).startswith("states"))
+        alike = min(states, key=len, default=None) if wanted.casefold() == "state" else None
+        return found or find_column(wanted, self._of_layer) or alike
+
+    def is_from_layer(self, wanted: str) -> bool:
+        return self.find(wanted) not in (*self.of_table, self.id_column)
+
+    def values(self, wanted: str, flag: str) -> Texts:
+        return self._spellings(wanted, flag)[0]
+
+    def keeps(self, selector: Selector) -> Bools:
+        spellings = self._spellings(selector.column, selector.flag)
+        if selector.value.endswith("*") or "*," in selector.value:
+            # 01* must find the county 1001, and 10* must not.
+            spellings = [pad_fips(values, names_fips(selector.column)) for values in spellings]
+        return selector.keeps(*spellings)
+
+    def _spellings(self, wanted: str, flag: str) -> list[Texts]:
+        """An attribute's values, and then the same as its code column or the layer has them."""
+        if (name := self.find(wanted)) is None:
+            if varying := find_column(wanted, self.row_columns):
+                raise InputError(
+                    f"{flag} needs a column with one value for each area, and {quote(varying)} of "
+                    f"{self.table} has several. Choose another, or use --where or --by for it."
+                )
+            sources = " or ".join(dict.fromkeys(filter(None, (self.table, self.layer_name))))
+            names = dict.fromkeys([*self.of_table, *self.row_columns, *self._of_layer])
+            raise no_such_column(flag, wanted, sources, list(names))
+        found = with_code_column(name, self.of_table)
+        if name == self.id_column:
+            found = [self.ids, self.table_ids, *found]
+        elif label := find_column(wanted, self._of_layer):
+            found.append(column_of(self.layer, self._of_layer[label]).values())
+        # An area that only the population file has takes the layer's value, if there is one.
+        if (unknown := pd.isna(found[0])).any() and pd.isna(found[-1]).any():
+            raise InputError(
+                f"{flag} names the column {quote(name)}, which has no value for "
+                f"{listing(self.ids[unknown])}. Add it to the populations, or to the layer."
+            )
+        found = [np.where(pd.isna(values), found[-1], values) for values in found]
+        return [*found, self.names()] if name == self.id_column else found
+
+    def names(self) -> Texts:
+        """A name for people to read, from the layer or the table, else the id."""
+        if not are_codes(self.ids):
+            return self.ids
+        names = self.ids
+        labels = [label for name, label in self._of_layer.items() if _may_hold_names(name)]
+        columns = [values for name, values in self.of_table.items() if _may_hold_names(name)]
+        columns += [column_of(self.layer, label).values() for label in reversed(labels)]
+        for values in map(fill_blanks, columns):
+            sample = values[:2000][values[:2000] != ""]
+            are_words = not are_codes(sample) or any(" " in value for value in sample[:20])
+            if are_words and len(set(sample)) > _DISTINCT_NAMES * len(sample):
+                names = np.where(values == "", names, values)
+        return names
+
+
+def _may_hold_names(name: str) -> bool:
+    return names_areas(name) or re.search(r"name|^nom|nm$", normalise(name)) is not None

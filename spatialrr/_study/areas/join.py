@@ -1,0 +1,122 @@
+"""After the join: each area's shape, the areas without one, and the shapes without counts."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._arrays import Bools
+from spatialrr._errors import InputError
+from spatialrr._geometry.parts import merge_parts
+from spatialrr._io.coded import SAMPLE, CodedColumn, matches, sum_by
+from spatialrr._io.vocabulary import normalise
+from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import counted, listing, quote
+from spatialrr._study.areas.attributes import AreaAttributes
+from spatialrr._study.areas.ids import suggest_nearest
+from spatialrr._study.areas.shapes import Join, Shapes
+from spatialrr._study.areas.us import county_changes
+from spatialrr._study.log import InputLog
+from spatialrr._study.selectors import Selector
+
+
+@dataclass(frozen=True)
+class MatchingSummary:
+    layer: str
+    table_column: str | None
+    layer_column: str
+    matched: int
+    ways: dict[str, int]  # how many were matched in each way
+    unmatched: list[str]
+
+
+def with_layer(attributes: AreaAttributes, shapes: Shapes, join: Join) -> AreaAttributes:
+    """Give each area one row of the layer, with its parts united, and the layer's id."""
+    index, matched = join.match.index, join.match.index >= 0
+    area_of_shape = np.full(len(join.theirs.ids) + 1, -1)  # the last serves rows without a shape
+    area_of_shape[index[matched]] = np.flatnonzero(matched)
+    area_of_row = area_of_shape[join.shape_of_row]
+    frame = merge_parts(shapes.frame[area_of_row >= 0], area_of_row[area_of_row >= 0])
+    if not matched.all():
+        # A null must not turn 42003 into 42003.0.
+        whole = [name for name, kind in frame.dtypes.items() if kind.kind in "iub"]
+        frame = frame.astype({name: frame[name].convert_dtypes().dtype for name in whole})
+        frame = frame.reindex(range(len(index)))
+    ids = np.where(matched, join.theirs.ids[index], attributes.ids)
+    has_zeros = matches(attributes.ids[:SAMPLE], r"0\d+").any()
+    if (has_zeros and matches(ids[:SAMPLE], r"[1-9]\d*").all()) or not CodedColumn.of(
+        ids
+    ).is_unique():
+        ids = attributes.ids  # the layer's lost their zeros, or are names that repeat
+    return replace(attributes, ids=ids, layer=frame.reset_index(drop=True), layer_name=shapes.name)
+
+
+def check_join(
+    areas: AreaAttributes,
+    kept: Bools,
+    shapes: Shapes,
+    join: Join,
+    options: InputOptions,
+    log: InputLog,
+) -> MatchingSummary:
+    """Refuse areas of the study that have several shapes or, without --unmatched, none."""
+    match, theirs = join.match, join.theirs
+    fix = "Use codes, add a column of states, or choose another column with --shape-id."
+    join.refuse_ambiguous(areas.table_ids[match.ambiguous & kept], areas.table, shapes.name, fix)
+    lost = np.sort(areas.table_ids[kept & (match.index < 0)])
+    if not match.count:
+        examples = [f"{name} ({quote(one.labels[0])})" for name, one in shapes.columns.items()]
+        known = [label for column in shapes.columns.values() for label in column.labels[:5000]]
+        raise InputError(
+            f"None of the areas in {areas.table} ({listing(lost, 3, True)}) is in {shapes.name}, "
+            f"whose columns are {listing(examples)}. Check the layer, --area and --shape-id."
+            + county_changes(lost, known)
+        )
+    if len(lost):
+        text = (
+            f"{len(lost):,} of the {kept.sum():,} areas in {areas.table} "
+            f"{'is' if len(lost) == 1 else 'are'} not in {shapes.name} (column {theirs.name}): "
+            f"{listing(lost, 12)}."
+        )
+        changes = county_changes(lost, theirs.ids[:5000])
+        if options.unmatched != "keep":
+            free = np.delete(theirs.ids, match.index[match.index >= 0])
+            nearest = suggest_nearest(lost, free) or suggest_nearest(lost, theirs.ids)
+            raise InputError(
+                f"{text}{nearest}{changes} Correct them, choose another column with --shape-id, "
+                "or give `--unmatched keep`."
+            )
+        log.warn(f"{text} They are kept without a shape.{changes}")
+    ours, found = join.ours or areas.id_column, match.index[kept & (match.index >= 0)]
+    log.remark(f"Matched {quote(ours)} to {quote(theirs.name)} of {shapes.name} {match.how()}.")
+    parts = sum_by(join.shape_of_row[join.shape_of_row >= 0], None, len(theirs.ids))
+    if (united := int((parts[found] > 1).sum())) and shapes.name != areas.table:
+        log.remark(f"{counted(united, 'area')} had several shapes, which were united.")
+    return MatchingSummary(shapes.name, ours, theirs.name, len(found), match.ways, list(lost))
+
+
+def shapes_without_counts(
+    shapes: Shapes, join: Join, has_rows: Bools, where: list[Selector], log: InputLog
+) -> Any:
+    """The shapes that no area has, as far as --where keeps them: a GeoDataFrame, or None."""
+    taken = np.zeros(len(join.theirs.ids) + 1, bool)  # the last serves rows without a shape
+    taken[join.match.index[has_rows]] = taken[-1] = True
+    rows = ~taken[join.shape_of_row]
+    for selector in where:
+        named = (name for name in shapes.columns if normalise(name) == normalise(selector.column))
+        column = shapes.columns[next(named, join.theirs.name)]
+        try:
+            rows &= selector.keeps(column.labels)[column.codes]
+        except InputError:
+            rows &= selector.drops  # it names only areas of the table, and these are none of them
+    if not rows.any():
+        return None
+    frame = merge_parts(shapes.frame[rows], join.shape_of_row[rows])
+    ids = pd.Index(join.theirs.ids[frame.index], dtype=object)
+    frame = frame.set_axis(ids).sort_index(kind="stable")
+    log.remark(
+        f"{counted(len(frame), 'shape')} of {shapes.name} {'has' if len(frame) == 1 else 'have'} "
+        f"no counts: {listing(frame.index.to_numpy(), 5)}."
+    )
+    return frame

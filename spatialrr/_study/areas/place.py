@@ -1,0 +1,164 @@
+"""From a table's areas to the study's: merged, joined to their shapes, filtered, given parents."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from spatialrr._arrays import Bools, Floats, Ints, Texts
+from spatialrr._errors import InputError
+from spatialrr._geometry.centroids import centroids
+from spatialrr._io.coded import SAMPLE, matches, positions, sum_by, texts
+from spatialrr._io.vocabulary import names_fips, natural_key
+from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import counted, listing, quote
+from spatialrr._study.areas import join as joining
+from spatialrr._study.areas.attributes import AreaAttributes
+from spatialrr._study.areas.crosswalk import Crosswalk, CrosswalkSummary
+from spatialrr._study.areas.shapes import Shapes
+from spatialrr._study.areas.source import SourceAreas
+from spatialrr._study.log import InputLog
+from spatialrr._study.request import Request
+from spatialrr._study.selectors import Selector
+from spatialrr._study.spelling import are_codes, pad_fips, unwrap
+from spatialrr._study.tidy.table import LongTable
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+@dataclass(frozen=True)
+class Areas:
+    """The study's areas, sorted by id whatever the order of the input's rows."""
+
+    ids: Texts  # the layer's spelling where there is one; "all" for a table without areas
+    names: Texts  # for figures and reports: a name from the layer or the table, else the id
+    parent_of: Ints  # index into `parent_names`
+    parent_names: tuple[str, ...]  # ("parent",) when all the areas share one
+    has_parents: bool  # --parent or --parent-prefix was given
+    shown: Bools  # passes --show
+    layer: "GeoDataFrame | None"  # row i is area i: the layer's own columns and CRS
+    lonlat: Floats | None  # areas × 2, WGS84 degrees, NaN without a shape; None without a layer
+    shapes_without_counts: "GeoDataFrame | None" = None  # the layer's other shapes, indexed by id
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The study's areas, and how the table's own became them."""
+
+    areas: Areas
+    attributes: AreaAttributes
+    has_rows: Bools  # source areas
+    area_of: Ints  # source areas: the study's area, or -1 if it is not in the study
+    dropped_by_where: int
+    crosswalk: CrosswalkSummary | None
+    matching: joining.MatchingSummary | None
+
+
+def place_areas(
+    tables: list[LongTable],
+    source: SourceAreas,
+    shapes: Shapes | None,
+    crosswalk: Crosswalk | None,
+    where: list[Selector],
+    request: Request,
+    log: InputLog,
+) -> Placement:
+    """`where` are those of the request's selectors that choose areas."""
+    has_rows = np.logical_or.reduce([table.area.used for table in tables])
+    merged_of: Ints = np.arange(len(source.ids))
+    merging = matching = unmatched_shapes = None
+    if crosswalk:
+        source, merged_of, merging = crosswalk.merge(source, log)
+    candidates = sum_by(merged_of, has_rows, len(source.ids)) > 0
+    others = tuple(name for table in tables for name in (*table.columns, *table.aliases))
+    name, ids = tables[0].name, source.ids
+    attributes = AreaAttributes(name, source.column, ids, ids, source.attributes, others)
+    if shapes:
+        join = shapes.join(source, request.where, crosswalk)
+        attributes = joining.with_layer(attributes, shapes, join)
+    kept = np.logical_and.reduce([candidates, *map(attributes.keeps, where)])
+    if not kept.any():
+        raise InputError(f"No area of {name} passes every condition of --where. Loosen them.")
+    if dropped := int((candidates & ~kept).sum()):
+        log.remark(
+            f"--where dropped {counted(dropped, 'area')}, and so changed the parent. To report "
+            "fewer areas against the same parent, use --show."
+        )
+    if shapes:
+        matching = joining.check_join(attributes, kept, shapes, join, request.options, log)
+        unplaced = np.sort(ids[candidates & ~kept & (join.match.index < 0)])
+        if len(unplaced) and any(attributes.is_from_layer(one.column) for one in where):
+            log.warn(
+                f"--where uses a column of {shapes.name}, and so dropped the areas that are not in "
+                f"it: {listing(unplaced)}."
+            )
+        unmatched_shapes = joining.shapes_without_counts(shapes, join, candidates, where, log)
+    order = np.flatnonzero(kept)
+    order = order[pc.sort_indices(pa.array(attributes.ids[order], pa.string())).to_numpy()]
+    area_of = np.full(len(kept), -1)
+    area_of[order] = np.arange(len(order))
+    attributes = attributes.take(order)
+    areas = replace(_areas(attributes, request.options), shapes_without_counts=unmatched_shapes)
+    return Placement(areas, attributes, has_rows, area_of[merged_of], dropped, merging, matching)
+
+
+def keep_areas(table: LongTable, area_of: Ints) -> LongTable:
+    """The rows of the areas that are in the study."""
+    return table if area_of.min() >= 0 else table.take((area_of >= 0)[table.area.codes])
+
+
+def _areas(attributes: AreaAttributes, options: InputOptions) -> Areas:
+    ids, layer, lonlat = attributes.ids, attributes.layer, None
+    shown = np.ones(len(ids), bool)
+    for text in options.show:
+        shown &= attributes.keeps(Selector.parse(text, "--show", bare_ids=True))
+    if not shown.any():
+        raise InputError("No area passes every condition of --show. Loosen them.")
+    parent_of: Ints = np.zeros(len(ids), np.int64)
+    parents = ["parent"]
+    if has_parents := bool(options.parent or options.parent_prefix):
+        values = _parent_names(attributes, options)
+        parents = sorted(set(values), key=natural_key)
+        parent_of = positions(values, parents)
+    if layer is not None and layer.crs is not None:
+        lonlat = centroids(layer.geometry.set_axis(ids))
+    return Areas(ids, attributes.names(), parent_of, (*parents,), has_parents, shown, layer, lonlat)
+
+
+def _parent_names(attributes: AreaAttributes, options: InputOptions) -> Texts:
+    if options.parent_prefix:
+        return _prefixes(attributes, options.parent_prefix)
+    values = attributes.values(str(options.parent), "--parent")
+    if (blank := values == "").any():
+        raise InputError(
+            f"--parent names the column {quote(options.parent)}, which is empty for "
+            f"{listing(attributes.ids[blank])}. Fill it in, drop those areas with --where, or use "
+            "--parent-prefix."
+        )
+    return values
+
+
+def _prefixes(attributes: AreaAttributes, length: int) -> Texts:
+    ids = attributes.ids if are_codes(attributes.ids) else attributes.table_ids
+    if matches(ids[:SAMPLE], r"\p{Lu}\p{Ll}\p{Ll}[\pL .,'-]*").all():
+        raise InputError(
+            f"--parent-prefix needs codes, and the areas are names such as {quote(ids[0])}. Name "
+            "a column with --parent."
+        )
+    ids = pad_fips(unwrap(ids), names_fips(attributes.id_column or ""))
+    text = pa.array(ids, pa.string())
+    lengths = pc.utf8_length(text).to_numpy()
+    short, long = ids[lengths.argmin()], ids[lengths.argmax()]
+    if len(short) < len(long) and matches(ids, r"\d+").all():
+        cause = f"codes of different lengths, as {short} and {long}"
+    elif len(long) <= length:
+        cause = f"no longer than that, as {quote(long)}"
+    else:
+        return texts(pc.utf8_slice_codeunits(text, 0, length).to_pylist())
+    raise InputError(
+        f"--parent-prefix takes the first {length} characters of each id, but the ids are {cause}. "
+        "Restore any leading zeros, or name a column with --parent."
+    )

@@ -1,0 +1,59 @@
+"""A table of coordinates as a layer of points: SaTScan's .geo file, or id, lon and lat."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from spatialrr._arrays import Floats
+from spatialrr._errors import InputError
+from spatialrr._io.coded import as_text
+from spatialrr._io.layers import Layer, read_layer, require_crs
+from spatialrr._io.tables.raw import RawTable
+from spatialrr._io.vocabulary import normalise
+from spatialrr._phrases import listing, quote
+from spatialrr._study.tidy.numbers import Mark, parse_numbers
+
+_AXES = (r"(intpt)?(lon|long|lng|longitude)|x|easting", r"(intpt)?(lat|latitude)|y|northing")
+
+
+def points_from_table(table: RawTable, crs: Any) -> Layer:
+    import geopandas
+    import pyproj
+
+    names = [next((n for n in table.columns if re.fullmatch(a, normalise(n))), "") for a in _AXES]
+    if not all(names):
+        raise InputError(
+            f"{table.name} is a table without shapes. Give --shapes a layer, or a table with the "
+            f"columns lon and lat; this one has {listing(list(table.columns), quoted=True)}."
+        )
+    if table.dialect.projected_x_first and crs is not None:
+        with suppress(pyproj.exceptions.CRSError):  # `read_layer` refuses it in better words
+            names = names if pyproj.CRS.from_user_input(crs).is_geographic else names[::-1]
+    x, y = (_coordinates(table, name) for name in names)
+    if crs is None and normalise(names[1]).startswith(("lat", "intpt")):
+        crs = "EPSG:4326"
+        if (beyond := (np.abs(y) > 90) | (np.abs(x) > 360)).any():
+            raise InputError(
+                f"{table.locate(beyond.argmax())}: latitude {y[beyond][0]:g} and longitude "
+                f"{x[beyond][0]:g} are not on the globe. Swap them, or name their CRS with --crs."
+            )
+    others = {name: table.coded(name).values() for name in table.columns if name not in names}
+    points = geopandas.points_from_xy(x, y)
+    points[np.isnan(x + y)] = None
+    layer = read_layer(geopandas.GeoDataFrame(others, geometry=points), crs=crs)
+    return replace(require_crs(layer), name=table.name)
+
+
+def _coordinates(table: RawTable, name: str) -> Floats:
+    text = pc.replace_substring(as_text(table.columns[name]), ",", ".")
+    numbers = parse_numbers(text)
+    if numbers.marks is not None:
+        wrong = np.flatnonzero((numbers.marks != Mark.BLANK) & ~np.isfinite(numbers.values))
+        if len(wrong):
+            place = table.locate(wrong[0], name)
+            raise InputError(f"{place}: {quote(text[wrong[0]])} is not a number. Correct it.")
+    return numbers.values

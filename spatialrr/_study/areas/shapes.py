@@ -1,0 +1,161 @@
+"""The layer's columns that could hold ids, and the join of a table's areas to its shapes."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._arrays import Bools, Ints, Texts
+from spatialrr._errors import InputError
+from spatialrr._io import vocabulary
+from spatialrr._io.coded import CodedColumn, distinct, mostly, positions
+from spatialrr._io.layers import Layer
+from spatialrr._io.tables.frames import to_arrow
+from spatialrr._study.areas.crosswalk import Crosswalk
+from spatialrr._study.areas.ids import match_ids
+from spatialrr._study.areas.matching import ColumnMatch, IdColumn, best_match
+from spatialrr._study.areas.source import SourceAreas
+from spatialrr._study.selectors import Selector
+from spatialrr._study.spelling import are_codes, code_key
+from spatialrr._study.tidy.columns import no_such_column
+
+_SAMPLED_ROWS = 20_000  # whole numbers of which half repeat in so many rows are not ids
+
+
+def column_of(frame: pd.DataFrame, label: Any) -> CodedColumn:
+    values = frame[label]
+    return CodedColumn.from_arrow(to_arrow(values.iloc[:, 0] if values.ndim > 1 else values))
+
+
+def attribute_names(frame: pd.DataFrame) -> dict[str, Any]:
+    """Each attribute's name as text, and its label in the frame."""
+    return {str(label): label for label, kind in frame.dtypes.items() if kind.name != "geometry"}
+
+
+@dataclass(frozen=True)
+class Join(ColumnMatch):
+    shape_of_row: Ints  # for each of the layer's rows, its position in `theirs.ids`, or -1
+
+
+class Shapes:
+    """The study's layer. `holds_counts` says that the table of counts is its attributes."""
+
+    def __init__(self, layer: Layer, shape_id: str | None, holds_counts: bool = False) -> None:
+        self.frame, self.holds_counts = layer.frame, holds_counts
+        self.name = Path(layer.name).name or layer.name
+        self._names = attribute_names(layer.frame)
+        self.id = shape_id and vocabulary.find_column(shape_id, self._names)
+        if shape_id and not self.id:
+            raise no_such_column("--shape-id", shape_id, self.name, list(self._names))
+
+    @functools.cached_property
+    def columns(self) -> dict[str, CodedColumn]:
+        """The columns that could hold ids."""
+        return {
+            name: column_of(self.frame, label)
+            for name, label in self._names.items()
+            if name == self.id or vocabulary.names_areas(name) or _may_be_ids(self.frame[label])
+        }
+
+    def holds(self, ids: Texts, exact: bool = False) -> Bools:
+        """Which of a few ids the layer has, in the column that has most of them."""
+        names = (
+            [self.id] if self.id else [n for n in self.columns if not vocabulary.numbers_rows(n)]
+        )
+        found = (match_ids(ids, self.columns[name].labels, exact=exact) for name in names)
+        masks = [(match.index >= 0) | match.ambiguous for match in found]
+        return max(masks, key=np.sum, default=np.zeros(len(ids), bool))
+
+    def join(
+        self, areas: SourceAreas, where: Sequence[Selector], crosswalk: Crosswalk | None
+    ) -> Join:
+        rows = np.ones(len(self.frame), bool)
+        join = self._join(areas, rows, crosswalk)
+        # One state's county names are clear once --where has set the other states aside.
+        for selector in where if join.match.ambiguous.any() else ():
+            if name := vocabulary.find_column(selector.column, self.columns):
+                rows &= selector.keeps(self.columns[name].labels)[self.columns[name].codes]
+        return self._join(areas, rows, crosswalk) if rows.any() and not rows.all() else join
+
+    def _join(self, areas: SourceAreas, rows: Bools, crosswalk: Crosswalk | None) -> Join:
+        columns = {n: c if rows.all() else c.take(rows).compact() for n, c in self.columns.items()}
+        if not columns:
+            raise InputError(f"{self.name} has no column of ids. Add one; name it with --shape-id.")
+        chosen = self.id or (
+            areas.column if self.holds_counts and areas.column in columns else None
+        )
+        names = [chosen] if chosen else list(columns)
+        shapes = {name: _shapes_by(name, columns, bool(chosen), crosswalk) for name in names}
+        candidates = [
+            IdColumn(name, shape.labels, _OtherColumns(columns, shape, name))
+            for name, shape in shapes.items()
+        ]
+        found = best_match(areas, candidates, self.name)
+        shape_of_row = np.full(len(rows), -1)
+        shape_of_row[rows] = shapes[found.theirs.name].codes
+        return Join(found.ours, found.theirs, found.match, shape_of_row)
+
+
+def _may_be_ids(values: pd.Series) -> bool:
+    if values.ndim > 1 or values.dtype.kind not in "iuf":
+        return values.ndim == 1
+    sample = values.iloc[:_SAMPLED_ROWS].dropna()
+    repeats = len(sample) == _SAMPLED_ROWS and sample.nunique() < _SAMPLED_ROWS / 2
+    return not repeats and not (sample % 1 != 0).any()
+
+
+class _OtherColumns(Mapping[str, Texts]):
+    """The layer's other columns, shape by shape. Made when needed: most joins need none."""
+
+    def __init__(self, columns: dict[str, CodedColumn], shape: CodedColumn, name: str) -> None:
+        self._columns = {key: column for key, column in columns.items() if key != name}
+        self._shape = shape
+
+    def __getitem__(self, name: str) -> Texts:
+        return self._shape.look_up(self._columns[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+
+def _shapes_by(
+    name: str, columns: dict[str, CodedColumn], is_chosen: bool, crosswalk: Crosswalk | None
+) -> CodedColumn:
+    """The shape that each row is part of, by one column. Its labels are ids, which may repeat.
+
+    Rows with one id are parts of one area, unless another id column shows that they are not.
+    """
+    shape = column = columns[name]
+    if column.size < len(column.codes):
+        # Where the user names a column that most shapes share, they make up larger areas.
+        may_be_namesakes = vocabulary.normalise(name).startswith(("county", "name"))
+        if not (is_chosen and mostly(column.sum() > 1)) or may_be_namesakes:
+            others = [c for n, c in columns.items() if n != name and _tells_apart(n, c, column)]
+            if others:
+                apart, first = distinct([column, *others], len(column.codes))
+                shape = CodedColumn(apart.codes, column.take(first).values())
+    if crosswalk is None:
+        return shape
+    # Only the ids that the crosswalk lists are merged. Any other gets a key of its own.
+    new = crosswalk.apply(shape.labels)
+    is_listed = positions(code_key(shape.labels), crosswalk.old) >= 0
+    is_listed &= ~pd.Series(shape.labels).duplicated(keep=False).to_numpy()
+    own_keys = "\t" + np.arange(shape.size).astype(str).astype(object)
+    merged = CodedColumn.of(np.where(is_listed, new, own_keys))
+    return CodedColumn(merged.codes[shape.codes], new[merged.first_rows()])
+
+
+def _tells_apart(name: str, other: CodedColumn, ids: CodedColumn) -> bool:
+    if vocabulary.names_areas(name):
+        return not ids.determines(other)
+    if not vocabulary.names_ids(name) or ids.determines(other):
+        return False
+    # A plain `id` often numbers the parts of areas; beside names, it is the areas' code.
+    return not (are_codes(ids.labels) and are_codes(other.labels))

@@ -1,0 +1,70 @@
+"""The counts array that every analysis starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatialrr._arrays import Bools, Floats, Ints, Texts
+
+
+@dataclass(frozen=True)
+class SuppressedCounts:
+    """What is known of the suppressed cells."""
+
+    cells: Ints  # areas: how many of the input's cells were suppressed
+    cases_min: Floats  # areas × cells: `Counts.cases` with each at its lower bound
+    cases_max: Floats  # and at its upper bound
+
+
+@dataclass(frozen=True)
+class CountFlags:
+    """The faults that `Counts.notes` puts into words, for code to test."""
+
+    incomplete: Bools  # areas × cells: a row is absent, or a count or population is unknown
+    excess_cases: Bools  # areas: some cell has more cases than people
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The parents' own counts, from `--reference` or a file's totals: parents × cells.
+
+    NaN marks a cell for which there is none; the areas' sum serves there.
+    """
+
+    cases: Floats
+    population: Floats
+    excludes: bool = False  # the areas are not part of it
+    rates_only: bool = False  # a table of rates: `cases` holds rates per `--per`, `population` 1
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Cases and person-years, areas × cells, with a row for every area of the study.
+
+    A cell is an age group, or its combination with a level of `--adjust-for`. Both arrays are
+    finite, and hold what counts towards the parent. A suppressed cell holds its midpoint, or
+    `--fill-suppressed`. A cell whose cases are unknown holds 0 in both; one whose population is
+    unknown holds its cases and a population of 0. With `--expected`, `population` holds the
+    expected cases.
+    """
+
+    cases: Floats
+    population: Floats
+    present: Bools  # areas: has rows here, and so gets a row in the output
+    usable: Bools  # areas: present and complete, with people, and no cases without a population
+    notes: Texts  # areas: "" or why it is not usable or is doubtful; clauses joined by "; "
+    age_weights: Floats  # age groups: the standard's weights, which sum to 1
+    age_of: Ints  # cells: the age group of each
+    flags: CountFlags
+    suppressed: SuppressedCounts | None = None  # set whenever the study has suppressed cells
+    reference: Reference | None = None
+
+    def weights(self, population: Floats) -> Floats:
+        """Each cell's weight: its age group's, shared out as `population` (… × cells) is."""
+        if len(self.age_of) == len(self.age_weights):
+            return np.broadcast_to(self.age_weights[self.age_of], population.shape)
+        same_age = self.age_of[:, None] == self.age_of
+        of_age = population @ same_age
+        evenly = np.broadcast_to(1 / same_age.sum(axis=0), population.shape).copy()
+        share = np.divide(population, of_age, out=evenly, where=of_age > 0)
+        return self.age_weights[self.age_of] * share

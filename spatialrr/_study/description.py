@@ -1,0 +1,157 @@
+"""What was understood of the inputs, as typed data and as the summary's "input"."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from spatialrr._study.areas.crosswalk import CrosswalkSummary
+from spatialrr._study.areas.join import MatchingSummary
+from spatialrr._study.areas.place import Placement
+from spatialrr._study.counts.aggregate import Aggregator
+from spatialrr._study.counts.coverage import Coverage
+from spatialrr._study.counts.reference import ReferenceSummary
+from spatialrr._study.counts.store import Entries
+from spatialrr._study.counts.strata import Stratum
+from spatialrr._study.log import UnknownCases
+from spatialrr._study.request import Request
+from spatialrr._study.tidy.table import LongTable
+
+_MOST_LISTED = 1000  # shapes without counts
+
+
+@dataclass(frozen=True)
+class SuppressedCells:
+    """How many of the table's counts are suppressed, and the bounds that they lie within."""
+
+    cells: int
+    least: float
+    most: float
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """What was read, and is not in the study."""
+
+    unknown_cases: dict[str, float]  # by the variable that is unknown, such as "age"
+    area_totals: list[str]
+    totals: dict[str, list[str]]  # the labels of totals, by column
+    duplicate_rows: int
+    areas_by_where: int
+    shapes_without_counts: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputDescription:
+    file: str
+    format: str
+    rows: int
+    columns: dict[str, str | None]  # the column for each of area, age, cases, population, year
+    population_file: str | None
+    left_out: LeftOut
+    crosswalk: CrosswalkSummary | None
+    matching: MatchingSummary | None
+    standard: str | None
+    reference: ReferenceSummary | None
+    areas: int
+    parents: int
+    age_groups: list[str]
+    weights: list[float]
+    adjusted_for: list[str]
+    added_over: list[str]  # the columns over whose values the cases are summed
+    population_counted_once_over: list[str]  # those of them whose values share their people
+    suppressed: SuppressedCells | None
+    cases_shown: float
+    population: float
+    totals_fit: bool | None  # the file's totals serve as the parent; None if it has none to try
+    areas_without_a_rate: int
+
+    @property
+    def parent_from_totals(self) -> bool:
+        return bool(self.totals_fit)
+
+    @property
+    def cases_left_out(self) -> dict[str, float]:
+        """By reason, such as "unknown age"."""
+        cases = self.left_out.unknown_cases
+        return {f"unknown {name}".replace("_", " "): n for name, n in cases.items() if n}
+
+    def as_json(self) -> dict[str, Any]:
+        """The summary's "input". It has no key for what does not apply."""
+        facts = asdict(self)
+        left_out = {
+            f"unknown_{k}_cases": n for k, n in facts["left_out"].pop("unknown_cases").items()
+        }
+        left_out |= {key: value for key, value in facts["left_out"].items() if value}
+        facts["left_out"] = left_out or None
+        facts["parent_from_totals"] = facts.pop("totals_fit")
+        facts["areas_without_a_rate"] = self.areas_without_a_rate or None
+        return {key: value for key, value in facts.items() if value is not None}
+
+
+def describe(
+    tables: Sequence[LongTable],
+    placement: Placement,
+    aggregator: Aggregator,
+    strata: Sequence[Stratum],
+    coverage: Coverage,
+    request: Request,
+) -> InputDescription:
+    cases, people, store, cells = tables[0], tables[-1], aggregator.store, aggregator.cells
+    mapping = cases.column_mapping | {"population": people.column_mapping["population"]}
+    apart = cases.find_all(request.analysis_columns)
+    added = [
+        name
+        for name, column in store.groups.items()
+        if name not in apart and any(np.ptp(column.codes[stratum.groups]) for stratum in strata)
+    ]
+    shown, population = store.cases.shown(), store.populations.value
+    return InputDescription(
+        file=cases.name,
+        format=cases.dialect.name,
+        rows=cases.rows_read,
+        columns={one: mapping.get(one) for one in ("area", "age", "cases", "population", "year")},
+        population_file=None if people is cases else people.name,
+        left_out=_left_out(tables, placement),
+        crosswalk=placement.crosswalk,
+        matching=placement.matching,
+        standard=cells.standard,
+        reference=aggregator.reference.summary if aggregator.reference else None,
+        areas=store.areas,
+        parents=len(placement.areas.parent_names),
+        age_groups=cells.age_labels,
+        weights=cells.weights.tolist(),
+        adjusted_for=list(cells.adjusted),
+        added_over=[*added, *sorted(cases.pooled)],
+        population_counted_once_over=[name for name in added if name in cases.shared_denominator],
+        suppressed=_suppressed(store.cases),
+        cases_shown=float(shown.sum(where=~np.isnan(shown))),
+        population=float(population.sum(where=~np.isnan(population))),
+        totals_fit=coverage.totals_fit,
+        areas_without_a_rate=int(coverage.lacks_rate.sum()),
+    )
+
+
+def _left_out(tables: Sequence[LongTable], placement: Placement) -> LeftOut:
+    """Where the cases and the populations both leave out one kind of row, the latter is named."""
+    unknown = (found for found in tables[0].findings if isinstance(found, UnknownCases))
+    areas = [table.area_totals[-1].rows.area.labels for table in tables if table.area_totals]
+    totals = (one for table in tables for one in table.column_totals if one.is_left_out)
+    shapes = placement.areas.shapes_without_counts
+    return LeftOut(
+        {one.variable: int(one.cases) if one.cases.is_integer() else one.cases for one in unknown},
+        sorted(set(areas[-1])) if areas else [],
+        {one.column: list(one.parts) for one in totals},
+        tables[-1].duplicates_dropped or tables[0].duplicates_dropped,
+        placement.dropped_by_where,
+        [] if shapes is None else list(shapes.index[:_MOST_LISTED]),
+    )
+
+
+def _suppressed(cases: Entries) -> SuppressedCells | None:
+    if cases.suppressed_halfwidth is None:
+        return None
+    rows = ~np.isnan(cases.suppressed_halfwidth)
+    middle, half = cases.value[rows], cases.suppressed_halfwidth[rows]
+    return SuppressedCells(len(half), float((middle - half).min()), float((middle + half).max()))

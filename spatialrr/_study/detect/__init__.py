@@ -1,0 +1,1 @@
+"""Stage 3: totals, duplicates and shared populations. Each inference gives a `Decision`."""

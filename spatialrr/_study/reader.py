@@ -1,0 +1,45 @@
+"""The one place where a load opens its input files."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from spatialrr._io.layers import Layer, read_layer
+from spatialrr._io.tables.raw import RawTable
+from spatialrr._io.tables.read import read_table
+from spatialrr._study.log import InputLog
+
+
+class InputReader:
+    """Reads tables and layers, and logs their files and messages.
+
+    With a `cache`, an input that is asked for again is not read again. Without one, nothing is
+    held here, so a raw table's memory is freed once it has been tidied.
+    """
+
+    def __init__(self, encoding: str | None, cache: dict[Any, Any] | None) -> None:
+        self.log = InputLog()
+        self._encoding, self._cache = encoding, cache
+
+    def table(
+        self, source: Any, what: str, sheet: str | None = None, sheet_flag: str = "--sheet"
+    ) -> RawTable:
+        key = ("table", path_of(source) or what, sheet)
+        return self._once(key, lambda: read_table(source, what, sheet, sheet_flag, self._encoding))
+
+    def layer(self, source: Any, layer: str | None = None, crs: Any = None) -> Layer:
+        key = ("layer", path_of(source) or id(source), layer, str(crs))
+        return self._once(key, lambda: read_layer(source, layer=layer, crs=crs))
+
+    def _once(self, key: tuple[Any, ...], read: Callable[[], Any]) -> Any:
+        cache = {} if self._cache is None else self._cache
+        if key not in cache:
+            cache[key] = read()
+        self.log.files += cache[key].files
+        self.log.findings += cache[key].diagnostics
+        return cache[key]
+
+
+def path_of(source: Any) -> str | None:
+    """The full path of an input that is given by its name."""
+    return os.path.abspath(source) if isinstance(source, str | os.PathLike) else None

@@ -1,0 +1,112 @@
+"""Keep the rows that --where and --periods ask for, and leave out those of unknown year."""
+
+from collections.abc import Mapping, Sequence
+
+from spatialrr._arrays import Texts
+from spatialrr._errors import InputError
+from spatialrr._io.coded import texts
+from spatialrr._io.vocabulary import topic_of
+from spatialrr._study.request import Request
+from spatialrr._study.selectors import Selector, with_code_column
+from spatialrr._study.tidy.table import Alias, LongTable, resolve
+from spatialrr._study.tidy.years import UNKNOWN_YEAR, parse_periods, years_within
+
+
+def filter_rows(
+    tables: list[LongTable], request: Request
+) -> tuple[list[LongTable], list[Selector]]:
+    """Apply --periods, and --where on years, sexes and the like. Gives the selectors of areas."""
+    on_areas = []
+    for selector in request.where:
+        if names_age(tables[0], selector.column):
+            continue
+        if any(table.find(selector.column) for table in tables):
+            tables = filter_groups(tables, selector)
+        elif request.options.reference is None or selector.column.casefold() != "year":
+            on_areas.append(selector)
+    if periods := request.options.periods:
+        if not tables[0].year:
+            raise InputError(
+                f"--periods needs years, and {tables[0].name} has none. Name them with --year."
+            )
+        tables = [_filter_periods(table, periods) for table in tables]
+    return list(map(require_rows, tables)), on_areas
+
+
+def require_rows(table: LongTable) -> LongTable:
+    if not len(table) or (table.selected is not None and not table.selected.any()):
+        raise InputError(f"No row of {table.name} passes --where, --periods and --ages together.")
+    return table
+
+
+def names_age(table: LongTable, wanted: str) -> bool:
+    """Whether an option names the ages that are adjusted for. With --crude they are a column."""
+    age = table.column_mapping.get("age")
+    return bool(age and age not in table.columns and resolve(wanted, [age], table.column_mapping))
+
+
+def filter_groups(tables: Sequence[LongTable], selector: Selector) -> list[LongTable]:
+    """Apply a selector to every table that has its column. Its values may be in any of them."""
+    first = next(table for table in tables if table.find(selector.column))
+    name = str(first.find(selector.column))
+    (key,) = first.find_all([name])
+    having = [table for table in tables if key in table.columns]
+    labels = texts(dict.fromkeys(label for table in having for label in table.columns[key].labels))
+    aliases = {name: alias for table in having[::-1] for name, alias in table.aliases.items()}
+    kept = labels[selector.keeps(*label_spellings(labels, name, key, aliases))]
+    return [
+        t.select(key, t.columns[key].rows_with(kept)) if key in t.columns else t for t in tables
+    ]
+
+
+def label_spellings(
+    labels: Texts, name: str, key: str, aliases: Mapping[str, Alias]
+) -> list[Texts]:
+    """The labels of the column `key` as the column `name` spells them, and as its codes do."""
+    spellings = {alias: one.translate(labels) for alias, one in aliases.items() if one.of == key}
+    return with_code_column(name, {key: labels} | spellings)
+
+
+def filter_ages(table: LongTable, selector: Selector) -> LongTable:
+    """Ages are selected by their labels. A table of cases alone need not have the label."""
+    try:
+        return table.take(selector.keeps(table.age.labels)[table.age.codes])
+    except InputError as error:
+        if table.population is None:
+            return table
+        raise InputError(f"{error._message} To keep a span of ages, use --ages.") from None
+
+
+def _filter_periods(table: LongTable, periods: str) -> LongTable:
+    if table.year is None:
+        return table
+    column = table.columns[table.year]
+    spans = parse_periods(periods).values()
+    kept = [label for span in spans for label in years_within(column.labels, span)]
+    return table.select(table.year, column.rows_with(kept))
+
+
+def drop_flag_columns(table: LongTable, request: Request) -> LongTable:
+    """A column that --where used, but that tells no rows apart, is a flag and makes no groups."""
+    if table.cases is None or table.population is None:
+        return table
+    flags = table.find_all(request.where_columns) - table.find_all(request.split_columns)
+    for name in sorted(flags - table.shared_denominator - set(table.column_mapping.values())):
+        varies = len(table.levels(name)) > 1
+        if varies and topic_of(name) != "sex" and table.keys(without=[name]).is_unique():
+            table = table.without([name])
+    return table
+
+
+def drop_unknown_years(table: LongTable) -> LongTable:
+    if table.year is None:
+        return table
+    unknown = table.columns[table.year].rows_with([UNKNOWN_YEAR])
+    if unknown.all():
+        return table.without([table.year])
+    if table.population is not None and (peopled := unknown & (table.population > 0)).any():
+        raise InputError(
+            f"{table.locate(peopled.argmax(), table.year)}: the year is missing. Fill it in, or "
+            "remove the row if it is a total."
+        )
+    return table.drop_unknown("year", unknown)
