@@ -13,7 +13,7 @@ from spatialrr._io.staging import Staging, cannot_write
 if TYPE_CHECKING:
     import pandas as pd
 
-# Each module in `formats` has write(table, path, staged) -> cautions.
+# Each module in `formats` has write(table, path, staged) -> warnings.
 _FORMATS = {
     ".csv": "csv",
     ".xlsx": "xlsx",
@@ -41,15 +41,15 @@ def check_format(path: str | os.PathLike[str], has_shapes: bool) -> None:
 
 
 def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], staging: Staging) -> list[str]:
-    """Stage a table or a layer, without its index. Returns cautions about what the format lost."""
-    from spatialrr._io.formats.table import Table
+    """Stage a table or a layer, without its index. Returns warnings about what the format lost."""
+    from spatialrr._io.formats.table import OutputTable
 
-    path, table = Path(path), Table.of(frame)
+    path, table = Path(path), OutputTable.of(frame)
     check_format(path, table.shapes is not None)
     writer = import_module(f"spatialrr._io.formats.{_FORMATS[path.suffix.lower()]}")
     staged = staging.stage(path)
     try:
-        return [f"{path}: {caution}" for caution in writer.write(table, path, staged)]
+        return [f"{path}: {warning}" for warning in writer.write(table, path, staged)]
     except OSError as error:
         raise cannot_write(path, error) from None
     except RuntimeError as error:
@@ -75,6 +75,6 @@ def write_text(text: str, path: str | os.PathLike[str], staging: Staging) -> Non
 def csv_text(frame: pd.DataFrame) -> str:
     """The text that `write_table` would put in a CSV file."""
     from spatialrr._io.formats.csv import as_text
-    from spatialrr._io.formats.table import Table
+    from spatialrr._io.formats.table import OutputTable
 
-    return as_text(Table.of(frame))
+    return as_text(OutputTable.of(frame))

@@ -9,13 +9,11 @@ import numpy as np
 from spatialrr._study.areas.crosswalk import CrosswalkSummary
 from spatialrr._study.areas.join import MatchingSummary
 from spatialrr._study.areas.place import Placement
-from spatialrr._study.counts.aggregate import Aggregator
-from spatialrr._study.counts.coverage import Coverage
+from spatialrr._study.counts.build import IndexedInputs
 from spatialrr._study.counts.reference import ReferenceSummary
 from spatialrr._study.counts.store import Entries
 from spatialrr._study.counts.strata import Stratum
 from spatialrr._study.log import UnknownCases
-from spatialrr._study.request import Request
 from spatialrr._study.tidy.table import LongTable
 
 _MOST_LISTED = 1000  # shapes without counts
@@ -80,9 +78,8 @@ class InputDescription:
     def as_json(self) -> dict[str, Any]:
         """The summary's "input". It has no key for what does not apply."""
         facts = asdict(self)
-        left_out = {
-            f"unknown_{k}_cases": n for k, n in facts["left_out"].pop("unknown_cases").items()
-        }
+        unknown = facts["left_out"].pop("unknown_cases")
+        left_out = {f"unknown_{variable}_cases": cases for variable, cases in unknown.items()}
         left_out |= {key: value for key, value in facts["left_out"].items() if value}
         facts["left_out"] = left_out or None
         facts["parent_from_totals"] = facts.pop("totals_fit")
@@ -91,15 +88,12 @@ class InputDescription:
 
 
 def describe(
-    tables: Sequence[LongTable],
-    placement: Placement,
-    aggregator: Aggregator,
-    strata: Sequence[Stratum],
-    coverage: Coverage,
-    request: Request,
+    inputs: IndexedInputs, strata: Sequence[Stratum], totals_fit: bool | None, without_rate: int
 ) -> InputDescription:
-    cases, people, store, cells = tables[0], tables[-1], aggregator.store, aggregator.cells
-    mapping = cases.column_mapping | {"population": people.column_mapping["population"]}
+    cases, people, placement, aggregator, request = inputs
+    store, cells = aggregator.store, aggregator.cells
+    tables = [cases, people] if people else [cases]
+    mapping = cases.column_mapping | {"population": tables[-1].column_mapping["population"]}
     apart = cases.find_all(request.analysis_columns)
     added = [
         name
@@ -112,7 +106,7 @@ def describe(
         format=cases.dialect.name,
         rows=cases.rows_read,
         columns={one: mapping.get(one) for one in ("area", "age", "cases", "population", "year")},
-        population_file=None if people is cases else people.name,
+        population_file=people.name if people else None,
         left_out=_left_out(tables, placement),
         crosswalk=placement.crosswalk,
         matching=placement.matching,
@@ -128,8 +122,8 @@ def describe(
         suppressed=_suppressed(store.cases),
         cases_shown=float(shown.sum(where=~np.isnan(shown))),
         population=float(population.sum(where=~np.isnan(population))),
-        totals_fit=coverage.totals_fit,
-        areas_without_a_rate=int(coverage.lacks_rate.sum()),
+        totals_fit=totals_fit,
+        areas_without_a_rate=without_rate,
     )
 
 

@@ -1,17 +1,19 @@
 """What the user should know of the finished study: sums, suppressed cells, areas without a rate."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
-from spatialrr._arrays import Bools, Texts
+from spatialrr._arrays import Bools
 from spatialrr._io.age_spans import AgeSpan
-from spatialrr._options.inputs import InputOptions
 from spatialrr._phrases import counted, listing, quote
 from spatialrr._study.counts.aggregate import Aggregator
-from spatialrr._study.counts.coverage import Coverage
+from spatialrr._study.counts.build import IndexedInputs
 from spatialrr._study.counts.store import CountStore
-from spatialrr._study.description import InputDescription
+from spatialrr._study.counts.strata import Stratum
+from spatialrr._study.description import InputDescription, describe
 from spatialrr._study.log import InputLog
-from spatialrr._study.request import Request
 from spatialrr._study.tidy.age_column import years_of_life
 from spatialrr._study.tidy.table import LongTable
 
@@ -19,14 +21,57 @@ _RARE_SHARE = 0.1  # a value with under this share of the commonest one's rows m
 _COMPLETE_SHARES = (1, 0.95, 0.5)  # of the areas: what a suggested span of ages must serve
 
 
-def report_counts(
-    cases: LongTable,
-    store: CountStore,
-    found: InputDescription,
-    options: InputOptions,
-    log: InputLog,
-) -> None:
+class _Coverage(NamedTuple):
+    """Which areas lack data, over all the strata that can be added up."""
+
+    is_empty: Bools  # areas: has no row in any stratum
+    lacks_rate: Bools  # areas
+    lacks_rows: Bools  # areas: but has a rate
+    has_excess_cases: Bools  # areas
+    age_gaps: Bools  # areas with rows × age groups: where an area without a rate lacks data
+    totals_fit: bool | None  # the file's totals serve as the parent; None if it has none to try
+
+
+def review(inputs: IndexedInputs, strata: Sequence[Stratum], log: InputLog) -> InputDescription:
+    coverage = _find_coverage(inputs.cases, inputs.aggregator, strata)
+    description = describe(inputs, strata, coverage.totals_fit, int(coverage.lacks_rate.sum()))
+    _report_counts(inputs, description, log)
+    apart = {"years": inputs.request.requirements.years_apart, "strata": len(strata) > 1}
+    when = " and".join(f" in some {noun}" for noun, is_apart in apart.items() if is_apart)
+    _report_coverage(inputs, coverage, when, log)
+    return description
+
+
+def _find_coverage(
+    cases: LongTable, aggregator: Aggregator, strata: Sequence[Stratum]
+) -> _Coverage:
+    """This adds up every stratum, unless the table plainly lacks nothing."""
+    store, cells, reference = aggregator.store, aggregator.cells, aggregator.reference
+    has_rows, lacks_rate, lacks_rows, excess = np.zeros((4, store.areas), bool)
+    gaps, totals_fit = np.zeros((store.areas, len(cells.weights)), bool), None
+    is_plain = not (cases.shared_denominator or reference or store.absent_is_unknown)
+    # A comparison with NaN is false, so this also finds unknown counts and populations.
+    is_sound = cases.population is not None and np.all(cases.population >= np.asarray(cases.cases))
+    checked = [stratum for stratum in strata if not store.objection(stratum.groups)]
+    if is_plain and is_sound and store.is_complete:
+        checked = []
+    for stratum in checked:
+        counts = aggregator.aggregate(stratum.groups)
+        failed, incomplete = counts.present & ~counts.usable, counts.flags.incomplete
+        has_rows |= counts.present
+        lacks_rate |= failed
+        lacks_rows |= counts.usable & incomplete.any(axis=1)
+        excess |= counts.flags.excess_cases
+        gaps[failed] |= cells.by_age(incomplete[failed])
+        if reference and reference.summary is None:
+            totals_fit = totals_fit or counts.reference is not None
+    is_empty = ~has_rows & (len(checked) == len(strata))
+    return _Coverage(is_empty, lacks_rate, lacks_rows, excess, gaps[has_rows], totals_fit)
+
+
+def _report_counts(inputs: IndexedInputs, found: InputDescription, log: InputLog) -> None:
     """Say what was added up, and how suppressed and fractional counts are taken."""
+    cases, options = inputs.cases, inputs.request.options
     once = found.population_counted_once_over
     if both := [name for name in found.added_over if name not in once]:
         log.remark(f"Cases and populations were added over {listing(both)}.")
@@ -34,9 +79,8 @@ def report_counts(
         log.remark(f"Cases were added over {listing(once)}, with each population counted once.")
     if suppressed := found.suppressed:
         count, least, most = suppressed.cells, suppressed.least, suppressed.most
-        start = (
-            f"{cases.name} has {counted(count, 'suppressed count')}{', each' if count > 1 else ','}"
-        )
+        each = " each" if count > 1 else ""
+        start = f"{cases.name} has {counted(count, 'suppressed count')},{each}"
         is_stated = options.fill_suppressed is not None or options.suppressed_range
         text = f"{start} bounded by {least:g} and {most:g}, and taken at the midpoint."
         if options.fill_suppressed is not None:
@@ -49,20 +93,14 @@ def report_counts(
                 f"{cases.name} shows no count of 0. If it suppresses those too, give "
                 f"`--suppressed-range 0-{most:g}`."
             )
-    shown = store.cases.shown()
+    shown = inputs.aggregator.store.cases.shown()
     if (np.floor(shown) < shown).any():
         log.warn(f"{cases.name} has fractional counts, but the intervals assume whole numbers.")
 
 
-def report_coverage(
-    cases: LongTable,
-    aggregator: Aggregator,
-    found: Coverage,
-    ids: Texts,
-    request: Request,
-    log: InputLog,
-) -> None:
-    """Name the areas whose data are incomplete."""
+def _report_coverage(inputs: IndexedInputs, found: _Coverage, when: str, log: InputLog) -> None:
+    """Name the areas whose data are incomplete. `when` is "", " in some years" or the like."""
+    cases, aggregator, ids = inputs.cases, inputs.aggregator, inputs.placement.areas.ids
 
     def which(areas: Bools) -> str:
         return f"{areas.sum():,} of the {len(areas):,} areas ({listing(ids[areas], 4)})"
@@ -75,8 +113,6 @@ def report_coverage(
             "the areas. To give it other counts, use --reference."
         )
     if found.lacks_rate.any():
-        apart = {"years": request.requirements.years_apart, "strata": found.strata > 1}
-        when = " and".join(f" in some {noun}" for noun, is_apart in apart.items() if is_apart)
         text = (
             f"{which(found.lacks_rate)} {'gets' if found.lacks_rate.sum() == 1 else 'get'} no "
             f"rate{when}, as rows, counts or populations are missing; see the notes."
@@ -102,9 +138,7 @@ def report_coverage(
             "the table, --cases and --population."
         )
     if found.is_empty.any():
-        log.warn(
-            f"No rows are left for {which(found.is_empty)}: they had only totals or other ages."
-        )
+        log.warn(f"{which(found.is_empty)} have no rows besides totals or other ages.")
 
 
 def _rare_values(store: CountStore) -> str:
@@ -120,19 +154,18 @@ def _rare_values(store: CountStore) -> str:
     return ""
 
 
-def _complete_ages(gaps: Bools, spans: list[AgeSpan]) -> str:
+def _complete_ages(gaps: Bools, spans: Sequence[AgeSpan]) -> str:
     """Suggest the widest span of ages that has complete data in all the areas, or in most."""
-    options, now = [], (~gaps.any(axis=1)).sum()
+    choices, now = [], (~gaps.any(axis=1)).sum()
     for first in range(len(spans)):
         counts = (~np.logical_or.accumulate(gaps[:, first:], axis=1)).sum(axis=0)
         for last, count in zip(spans[first:], counts, strict=True):
             span = AgeSpan(spans[first].start, last.stop)
-            options.append((years_of_life(span), int(count), span))
+            choices.append((years_of_life(span), int(count), span))
     for share in _COMPLETE_SHARES:
-        if enough := [one for one in options if one[1] >= share * len(gaps) and one[1] > now]:
+        if enough := [one for one in choices if one[1] >= share * len(gaps) and one[1] > now]:
             _, count, span = max(enough)
-            areas = (
-                "all areas have" if count == len(gaps) else counted(count, "area has", "areas have")
-            )
+            areas = counted(count, "area has", "areas have")
+            areas = "all areas have" if count == len(gaps) else areas
             return f" With `--ages {span}`, {areas} complete data."
     return ""

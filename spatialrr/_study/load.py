@@ -8,12 +8,9 @@ from spatialrr._options.inputs import InputOptions
 from spatialrr._study import pipeline
 from spatialrr._study.areas.crosswalk import load_crosswalk
 from spatialrr._study.areas.place import keep_areas, place_areas
-from spatialrr._study.counts import strata
-from spatialrr._study.counts.build import build_aggregator, find_cells
-from spatialrr._study.counts.coverage import find_coverage
-from spatialrr._study.description import describe
-from spatialrr._study.detect.populations import find_overlaps
-from spatialrr._study.diagnostics import report_counts, report_coverage
+from spatialrr._study.counts.build import index_inputs
+from spatialrr._study.counts.strata import GroupTable, find_strata, with_by_columns
+from spatialrr._study.diagnostics import review
 from spatialrr._study.log import Decision
 from spatialrr._study.reader import InputReader, path_of
 from spatialrr._study.request import Request, Requirements
@@ -56,31 +53,25 @@ def _run_stages(counts: Any, shapes: Any, request: Request, reader: InputReader)
 
     # Set aside totals and duplicates, and match the populations and the reference to the cases.
     tables = pipeline.settle_tables(tables, request)
-    tables, by = strata.with_by_columns(tables, placement, options.by)
+    tables, by = with_by_columns(tables, placement, options.by)
     reference = pipeline.read_reference(tables[0], placement.areas, request, reader)
 
-    # Index the counts by group, area and cell.
-    cells = find_cells(tables, reference, placement, request, reader)
-    tables = [cells.known_rows(table) for table in tables]
-    cases = tables[0] = find_overlaps(tables[0], options)
-    log.findings += [found for table in tables for found in table.findings]
-    aggregator = build_aggregator(tables, reference, placement, cells, request, log)
-    groups = strata.GroupTable.of(aggregator.store, cases)
-    found = strata.find_strata(groups, by, cases.name, options.periods, log)
-    size = len(found) * len(placement.areas.ids) * cells.count
+    # Index the counts by group, area and cell, and split the groups into strata.
+    inputs = index_inputs(tables, reference, placement, request, reader)
+    cases, aggregator = inputs.cases, inputs.aggregator
+    groups = GroupTable.of(aggregator.store, cases)
+    strata = find_strata(groups, by, cases.name, options.periods, log)
+    size = len(strata) * aggregator.store.areas * aggregator.cells.count
     limits.check_limit(size, limits.CELLS, "areas × ages × strata", cases.name)
 
     # Describe the result, and say what the user should know of it.
-    coverage = find_coverage(cases, aggregator, found)
-    description = describe(tables, placement, aggregator, found, coverage, request)
-    report_counts(cases, aggregator.store, description, options, log)
-    report_coverage(cases, aggregator, coverage, placement.areas.ids, request, log)
+    description = review(inputs, strata, log)
     return Study(
         areas=placement.areas,
-        cell_labels=cells.labels,
+        cell_labels=aggregator.cells.labels,
         groups=groups.as_frame(),
         years=groups.mid_years(),
-        strata=found,
+        strata=strata,
         source=cases.name,
         files=tuple(dict.fromkeys(log.files)),
         description=description,

@@ -17,7 +17,7 @@ from spatialrr._study.areas.place import Areas, keep_areas
 from spatialrr._study.areas.points import points_from_table
 from spatialrr._study.areas.shapes import Shapes
 from spatialrr._study.areas.source import NO_AREAS, SourceAreas, find_source_areas
-from spatialrr._study.counts import pairing, reference_table
+from spatialrr._study.counts import pairing, reference
 from spatialrr._study.counts.denominators import match_denominators
 from spatialrr._study.detect import duplicates, totals
 from spatialrr._study.detect.area_totals import set_aside_area_totals
@@ -52,7 +52,7 @@ def read_inputs(
         tables = _read(counts, "cases", request, reader, layer, tables[0]) + tables
     tables[0] = duplicates.settle_repeated_cases(tables[0], options.duplicates)
     if layer and layer.id and not options.area:
-        request = replace(request, options=replace(options, area=layer.id))
+        request = request.with_options(area=layer.id)
     if shapes is not None:
         layer = _read_shapes(shapes, request, reader)
     cases, areas = _find_areas(tables.pop(0), request, layer, required=True)
@@ -81,7 +81,7 @@ def settle_tables(tables: list[LongTable], request: Request) -> list[LongTable]:
 
 def read_reference(
     cases: LongTable, areas: Areas, request: Request, reader: InputReader
-) -> reference_table.ReferenceTable | None:
+) -> reference.ReferenceTable | None:
     """The rows of --reference that go with the cases."""
     if request.options.reference is None:
         return None
@@ -91,12 +91,12 @@ def read_reference(
     own = NO_AREAS
     if any(names_areas(name) and column.size > 1 for name, column in table.columns.items()):
         table, own = _find_areas(table, request, None, required=False)
-    table, parent_of = reference_table.by_parent(table, own, areas, request.options.parent)
+    table, parent_of = reference.by_parent(table, own, areas, request.options.parent)
     table = pairing.align_columns(keep_areas(table, parent_of), cases)
-    request = reference_table.reference_request(table, cases, request)
+    request = reference.reference_request(table, cases, request)
     table = _find_groups(table, request, request.analysis_columns)
-    table = _settle(reference_table.follow_cases(table, cases, request), request, is_reference=True)
-    return reference_table.ReferenceTable(table, parent_of)
+    table = _settle(reference.follow_cases(table, cases, request), request, is_reference=True)
+    return reference.ReferenceTable(table, parent_of)
 
 
 def _read(
@@ -113,15 +113,15 @@ def _read(
         layer = layer or Shapes(reader.layer(source), None)
         raw = replace(from_frame(layer.frame, layer.name, "layer"), row_noun="feature")
     elif purpose == "population":
-        raw = reader.table(
-            source, "the populations", options.population_sheet, "--population-sheet"
-        )
+        sheet = options.population_sheet
+        raw = reader.table(source, "the populations", sheet, "--population-sheet")
     elif purpose == "reference":
         raw = reader.table(source, "the reference")
     else:
         raw = reader.table(source, "the counts", options.sheet)
+    # Covariates have no names, so the ages are in the same one as in the populations.
     if people and people.dialect.unnamed_covariates and raw.dialect.unnamed_covariates:
-        request = replace(request, options=replace(options, age=people.column_mapping.get("age")))
+        request = request.with_options(age=people.column_mapping.get("age"))
     tables = to_long(raw, purpose, request)
     del raw
     # Arrow would keep the parsed file's memory to itself, and the arrays to come need as much.

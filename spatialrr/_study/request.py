@@ -1,7 +1,7 @@
 """What the user and the analysis ask of the inputs."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from spatialrr._errors import InputError
 from spatialrr._options.inputs import InputOptions
@@ -61,6 +61,9 @@ class Request:
             columns.append(options.year or "year")
         where = tuple(Selector.parse(text, "--where") for text in options.where)
         return cls(options, requirements, where, tuple(columns))
+
+    def with_options(self, **changes: Any) -> Self:
+        return replace(self, options=replace(self.options, **changes))
 
     def over_all_years(self, year_column: str | None) -> Self:
         """The request for `Study.all_years`."""

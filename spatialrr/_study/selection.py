@@ -40,16 +40,13 @@ class SelectionIndex:
 
     def select(self, selectors: Sequence[str], flag: str) -> Selection:
         areas, groups = np.ones(self.store.areas, bool), np.ones(self.store.group_count, bool)
+        mapping = self.column_mapping
         for text in [selectors] if isinstance(selectors, str) else selectors:
             selector = Selector.parse(text, flag, bare_ids=True)
-            name = resolve(
-                selector.column, [*self.store.groups, *self.aliases], self.column_mapping
-            )
+            name = resolve(selector.column, [*self.store.groups, *self.aliases], mapping)
             if name and "=" in text and self.areas.find(selector.column) not in self.areas.of_table:
                 groups &= self._groups(selector, name)
-            elif resolve(
-                selector.column, [self.column_mapping.get("age", "")], self.column_mapping
-            ):
+            elif resolve(selector.column, [mapping.get("age", "")], mapping):
                 raise InputError(
                     f"{selector}: rates that are adjusted for age cannot be split by it. Give "
                     "--crude, or use --ages."

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from spatialrr._arrays import Floats
 from spatialrr._compute.threads import thread_map
-from spatialrr._io.formats.table import Column, Table
+from spatialrr._io.formats.table import OutputColumn, OutputTable
 
 # What a spreadsheet would run as a formula. A plain negative number is none.
 _FORMULA = re.compile(r"\t|\s*(?:[=+@]|-(?!\d+(?:\.\d+)?\Z))")
@@ -23,17 +23,17 @@ _NEEDS_QUOTES = re.compile(r'[,"\n]')
 _ROWS_AT_ONCE = 16_000
 
 
-def write(table: Table, path: Path, staged: Path) -> list[str]:
+def write(table: OutputTable, path: Path, staged: Path) -> list[str]:
     with staged.open("wb") as stream:
         stream.writelines(_pieces(table))
     return []
 
 
-def as_text(table: Table) -> str:
+def as_text(table: OutputTable) -> str:
     return b"".join(_pieces(table)).decode()
 
 
-def _pieces(table: Table) -> Iterator[bytes]:
+def _pieces(table: OutputTable) -> Iterator[bytes]:
     # A row of one empty cell would be a blank line, which readers skip.
     blank = b'""' if len(table.columns) == 1 else b""
 
@@ -48,12 +48,12 @@ def _pieces(table: Table) -> Iterator[bytes]:
         yield from thread_map(lines, range(0, table.rows, _ROWS_AT_ONCE), None)
 
 
-def _cells(column: Column) -> pa.Array:
+def _cells(column: OutputColumn) -> pa.Array:
     if column.kind == "real":
         return _reals(column.values.to_numpy())
     if column.kind == "integer":
         return pa.array(column.values).cast(pa.string()).cast(pa.binary())
-    values = column.plain()
+    values = column.to_python()
     fields = {value: b"" if value is None else _field(str(value)) for value in set(values)}
     return pa.array([fields[value] for value in values], pa.binary())
 

@@ -13,20 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spatialrr._errors import InputError
-from spatialrr._io.formats.table import (
-    Column,
-    Table,
-    clipped,
-    distinct_names,
-    infinity_cautions,
-    renaming_cautions,
-)
+from spatialrr._io.formats.table import OutputColumn, OutputTable, clipped, distinct_names
 
 _NAME_BYTES, _TEXT_BYTES, _MOST_FIELDS = 10, 254, 255
 _REAL_WIDTH, _REAL_PLACES = 24, 15  # -1.2345678901234567e-100 has 24 characters
 
 
-def write_dbf(table: Table, path: Path, staged: Path) -> list[str]:
+def write_dbf(table: OutputTable, path: Path, staged: Path) -> list[str]:
     if len(table.columns) > _MOST_FIELDS:
         raise InputError(
             f"{path}: a shapefile holds {_MOST_FIELDS} columns, and the result has "
@@ -34,8 +27,8 @@ def write_dbf(table: Table, path: Path, staged: Path) -> list[str]:
         )
     wanted = ["_".join(name.replace(":", " ").split()) for name in table.names]
     names = distinct_names(wanted, most_bytes=_NAME_BYTES)
-    cautions = renaming_cautions(
-        table, names, f"a shapefile's column names have up to {_NAME_BYTES} bytes and no spaces"
+    warnings = table.warn_of_renaming(
+        names, f"a shapefile's column names have up to {_NAME_BYTES} bytes and no spaces"
     )
     descriptors, blocks = [], [np.full((table.rows, 1), ord(" "), np.uint8)]  # "not deleted"
     for name, column in zip(names, table.columns, strict=True):
@@ -46,7 +39,7 @@ def write_dbf(table: Table, path: Path, staged: Path) -> list[str]:
         if column.kind == "text" and any(
             clipped(text, _TEXT_BYTES) != text for text in column.values.dropna().unique()
         ):
-            cautions.append(
+            warnings.append(
                 f"text in {column.name} was cut to a shapefile's {_TEXT_BYTES} bytes. "
                 "A .gpkg file keeps it whole."
             )
@@ -58,12 +51,12 @@ def write_dbf(table: Table, path: Path, staged: Path) -> list[str]:
         stream.write(b"".join(descriptors) + b"\r")
         stream.write(records.tobytes())
         stream.write(b"\x1a")
-    return cautions + infinity_cautions(table, "null")
+    return warnings + table.warn_of_infinity("null")
 
 
-def _field(column: Column) -> tuple[bytes, int, NDArray[np.bytes_]]:
+def _field(column: OutputColumn) -> tuple[bytes, int, NDArray[np.bytes_]]:
     """The type's letter, the decimal places, and the cells padded to one width."""
-    values = column.plain()
+    values = column.to_python()
     if column.kind == "boolean":
         letters = {True: b"T", False: b"F", None: b"?"}
         return b"L", 0, np.array([letters[value] for value in values], dtype="S1")

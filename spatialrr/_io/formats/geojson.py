@@ -8,18 +8,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from spatialrr._io.formats.table import (
-    Column,
-    Table,
-    distinct_names,
-    infinity_cautions,
-    renaming_cautions,
-)
+from spatialrr._io.formats.table import OutputColumn, OutputTable, distinct_names
 
 
-def write(table: Table, path: Path, staged: Path) -> list[str]:
+def write(table: OutputTable, path: Path, staged: Path) -> list[str]:
     names = distinct_names(table.names)
-    crs_name, cautions = _crs_name(table.crs)
+    crs_name, warnings = _crs_name(table.crs)
     head: dict[str, Any] = {"type": "FeatureCollection", "name": path.stem}
     if crs_name:
         head["crs"] = {"type": "name", "properties": {"name": crs_name}}
@@ -36,19 +30,19 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
             )
             separator = ",\n"
         stream.write("\n]}\n")
-    cautions += renaming_cautions(table, names, "columns need distinct names")
-    return cautions + infinity_cautions(table, "null")
+    warnings += table.warn_of_renaming(names, "columns need distinct names")
+    return warnings + table.warn_of_infinity("null")
 
 
-def _values(column: Column) -> list[Any]:
-    values = column.plain()
+def _values(column: OutputColumn) -> list[Any]:
+    values = column.to_python()
     if column.has_infinity:
         return [None if value in (math.inf, -math.inf) else value for value in values]
     return values
 
 
 def _crs_name(crs: Any) -> tuple[str | None, list[str]]:
-    """The name for the `crs` member, which WGS84 goes without, and any caution."""
+    """The name for the `crs` member, which WGS84 goes without, and any warning."""
     if crs is None:
         return None, ["the layer has no CRS, and readers of GeoJSON will assume WGS84 degrees."]
     if crs.equals("EPSG:4326", ignore_axis_order=True):

@@ -12,12 +12,12 @@ import pandas as pd
 import pyogrio
 
 from spatialrr._errors import InputError
-from spatialrr._io.formats.table import Table, distinct_names, renaming_cautions
+from spatialrr._io.formats.table import OutputTable, distinct_names
 from spatialrr._io.gdal import GDAL_ERRORS, gdal_path, quiet_gdal
 from spatialrr._io.staging import cannot_write
 
 
-def write(table: Table, path: Path, staged: Path) -> list[str]:
+def write(table: OutputTable, path: Path, staged: Path) -> list[str]:
     layer = re.sub(r"^(?=gpkg|sqlite_|rtree_|\W)", "layer_", path.stem, flags=re.IGNORECASE)
     names = distinct_names(table.names)
     # The key and the shapes are columns too. They give way, so that the user's names can stay.
@@ -25,7 +25,7 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
     frame = table.frame(names)
     for name, column in zip(names, table.columns, strict=True):
         if column.kind == "date":
-            frame[name] = pd.Series(column.plain(), dtype=object)
+            frame[name] = pd.Series(column.to_python(), dtype=object)
     if table.shapes is not None:
         frame[geometry] = geopandas.GeoSeries(table.shapes, crs=table.crs)
         frame = geopandas.GeoDataFrame(frame, geometry=geometry)
@@ -49,7 +49,7 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
     except (*GDAL_ERRORS, sqlite3.Error) as error:
         raise cannot_write(path, str(error).rpartition("failed: ")[2]) from None
     written.rename(staged)
-    return renaming_cautions(table, names, "column names must differ in more than case")
+    return table.warn_of_renaming(names, "column names must differ in more than case")
 
 
 def _mixes_single_and_multi(frame: pd.DataFrame) -> bool:
@@ -91,7 +91,7 @@ def _copy_earlier(path: Path, staged: Path) -> list[str]:
         ) from None
 
 
-def _verify(staged: Path, layer: str, table: Table, earlier: list[str]) -> None:
+def _verify(staged: Path, layer: str, table: OutputTable, earlier: list[str]) -> None:
     """GDAL does not report what fails as it closes a file, such as building the spatial index."""
     lost = {layer, *earlier} - set(_layers(staged))
     quoted = '"{}"'.format(layer.replace('"', '""'))

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from spatialrr._io.formats.table import Table, distinct_names, renaming_cautions
+from spatialrr._io.formats.table import OutputTable, distinct_names
 
 
-def write(table: Table, path: Path, staged: Path) -> list[str]:
+def write(table: OutputTable, path: Path, staged: Path) -> list[str]:
     names = distinct_names(table.names, taken=[] if table.shapes is None else ["geometry"])
     frame = table.frame(names)
     for name, column in zip(names, table.columns, strict=True):
@@ -17,4 +17,4 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
         frame = geopandas.GeoDataFrame(frame, geometry=table.shapes, crs=table.crs)
     with staged.open("wb") as stream:
         frame.to_parquet(stream, index=False)
-    return renaming_cautions(table, names, "columns need distinct names")
+    return table.warn_of_renaming(names, "columns need distinct names")

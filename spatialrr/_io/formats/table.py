@@ -1,11 +1,10 @@
-"""A result reduced to the few column types that every writer knows, and their shared cautions."""
-
-from __future__ import annotations
+"""A result reduced to the few column types that every writer knows, and their shared warnings."""
 
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -21,12 +20,12 @@ _NUMBERS = {
 
 
 @dataclass(frozen=True)
-class Column:
+class OutputColumn:
     name: str
     kind: Kind
     values: pd.Series  # by kind: boolean, Int64, float64, str or None, date or None, datetime64
 
-    def plain(self) -> list[Any]:
+    def to_python(self) -> list[Any]:
         """Python's own booleans, numbers and text, with None for null and dates in ISO 8601."""
         values = self.values.to_numpy(dtype=object, copy=True)
         values[self.values.isna().to_numpy()] = None
@@ -40,21 +39,21 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
-    columns: tuple[Column, ...]
+class OutputTable:
+    columns: tuple[OutputColumn, ...]
     rows: int
     shapes: Any  # an array of shapely geometries, or None for a table without a map
     crs: Any
 
     @classmethod
-    def of(cls, frame: pd.DataFrame) -> Table:
+    def of(cls, frame: pd.DataFrame) -> Self:
         active = getattr(frame, "active_geometry_name", None)
         columns, shapes, crs = [], None, None
         for name, values in frame.reset_index(drop=True).items():
             if name == active and values.dtype.name == "geometry":
                 shapes, crs = np.asarray(values.array, dtype=object), values.array.crs
             else:
-                columns.append(Column(str(name), *_typed(values)))
+                columns.append(OutputColumn(str(name), *_typed(values)))
         return cls(tuple(columns), len(frame), shapes, crs)
 
     @property
@@ -65,6 +64,16 @@ class Table:
         """The attributes, under distinct names."""
         values = (column.values for column in self.columns)
         return pd.DataFrame(dict(zip(names, values, strict=True)), index=range(self.rows))
+
+    def warn_of_renaming(self, names: Sequence[str], reason: str) -> list[str]:
+        pairs = zip(self.names, names, strict=True)
+        changes = ", ".join(f'"{old}" is now "{new}"' for old, new in pairs if old != new)
+        return [f"{reason}, so {changes}."] if changes else []
+
+    def warn_of_infinity(self, written_as: str) -> list[str]:
+        names = ", ".join(column.name for column in self.columns if column.has_infinity)
+        text = f"the format has no infinity, so the infinite values of {names} are {written_as}."
+        return [f"{text} A .gpkg, .parquet or .csv file keeps them."] if names else []
 
 
 def _typed(values: pd.Series) -> tuple[Kind, pd.Series]:
@@ -80,16 +89,12 @@ def _typed(values: pd.Series) -> tuple[Kind, pd.Series]:
     if found == "date":
         return "date", values
     if found in _NUMBERS:
-        try:
+        with suppress(OverflowError, TypeError, ValueError):  # only text keeps over 64 bits
             numbers = values.astype(_NUMBERS[found])
-        except (OverflowError, TypeError, ValueError):
-            numbers = None  # beyond 64 bits, only text keeps every digit
-        if numbers is not None and found == "boolean":
-            return "boolean", numbers
-        if numbers is not None and found != "integer":
-            return "real", numbers
-        if numbers is not None and not (values.dtype.kind == "u" and (numbers < 0).any()):
-            return "integer", numbers
+            if found != "integer":
+                return ("boolean" if found == "boolean" else "real"), numbers
+            if not (values.dtype.kind == "u" and (numbers < 0).any()):
+                return "integer", numbers
     if found not in ("string", "empty"):
         values = pd.Series([_as_text(value) for value in values], dtype=object)
     return "text", values
@@ -118,9 +123,8 @@ def distinct_names(
     """Names that fit and differ in more than case. One that is fine as it is stays as it is."""
     used = {name.casefold() for name in taken}
     names: dict[int, str] = {}
-    for position in sorted(
-        range(len(wanted)), key=lambda i: clipped(wanted[i], most_bytes) != wanted[i]
-    ):
+    is_long = [clipped(name, most_bytes) != name for name in wanted]
+    for position in sorted(range(len(wanted)), key=is_long.__getitem__):
         stem = wanted[position] or "field"
         name, number = clipped(stem, most_bytes), 0
         while name.casefold() in used:
@@ -130,19 +134,3 @@ def distinct_names(
         used.add(name.casefold())
         names[position] = name
     return [names[position] for position in range(len(wanted))]
-
-
-def renaming_cautions(table: Table, names: Sequence[str], reason: str) -> list[str]:
-    pairs = zip(table.names, names, strict=True)
-    changes = ", ".join(f'"{old}" is now "{new}"' for old, new in pairs if old != new)
-    return [f"{reason}, so {changes}."] if changes else []
-
-
-def infinity_cautions(table: Table, written_as: str) -> list[str]:
-    names = ", ".join(column.name for column in table.columns if column.has_infinity)
-    if not names:
-        return []
-    return [
-        f"the format has no infinity, so the infinite values of {names} are {written_as}. "
-        "A .gpkg, .parquet or .csv file keeps them."
-    ]

@@ -9,7 +9,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
 
 from spatialrr._errors import InputError
-from spatialrr._io.formats.table import Table, infinity_cautions
+from spatialrr._io.formats.table import OutputTable
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 _GREATEST_WHOLE = 10**15  # Excel shows and edits 15 digits
@@ -22,7 +22,7 @@ class _EveryDigit(float):
         return float.__repr__(self).upper()
 
 
-def write(table: Table, path: Path, staged: Path) -> list[str]:
+def write(table: OutputTable, path: Path, staged: Path) -> list[str]:
     if table.rows > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
         raise InputError(
             f"{path}: a sheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns, and the "
@@ -39,21 +39,21 @@ def write(table: Table, path: Path, staged: Path) -> list[str]:
             raise error.args[0] from None
         raise InputError(f"{path}: too large for a workbook. Write .csv or .parquet.") from None
     staged.write_bytes(packed.getbuffer())
-    return infinity_cautions(table, 'the text "inf" or "-inf"') + [
+    return table.warn_of_infinity('the text "inf" or "-inf"') + [
         f"text in {column.name} was cut to {_MOST_CHARACTERS:,} characters."
         for column in table.columns
         if column.kind == "text" and (column.values.dropna().map(len) > _MOST_CHARACTERS).any()
     ]
 
 
-def _fill(book: Any, table: Table) -> None:
+def _fill(book: Any, table: OutputTable) -> None:
     sheet = book.add_worksheet("results")
     bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
     sheet.freeze_panes(1, 0)
     for position, name in enumerate(table.names):
         sheet.set_column(position, position, 12)
         _write_text(sheet, 0, position, name, bold)
-    rows = zip(*(column.plain() for column in table.columns), strict=True)
+    rows = zip(*(column.to_python() for column in table.columns), strict=True)
     for row, values in enumerate(rows, start=1):
         for position, value in enumerate(values):
             if isinstance(value, bool):

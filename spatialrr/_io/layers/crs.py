@@ -21,7 +21,7 @@ _FAR_DEGREES = 20  # layers often reach somewhat beyond the region that their CR
 def settle_crs(
     geometry: geopandas.GeoSeries, given: Any, name: str, *, is_stated: bool
 ) -> tuple[pyproj.CRS | None, list[str]]:
-    """The CRS to use, and cautions. `is_stated` is false for a format's default CRS."""
+    """The CRS to use, and warnings. `is_stated` is false for a format's default CRS."""
     own = geometry.crs
     if own is not None and (own.is_engineering or own.name.lower().startswith("undefined")):
         own = None  # how a GeoPackage says that it has none
@@ -29,35 +29,35 @@ def settle_crs(
     if not np.isfinite(bounds).all():
         raise InputError(f"{name} has coordinates that are not finite. Export the layer again.")
     points = _sample(geometry)
-    own_misfit = None if own is None else _misfit(own, bounds, points)
+    own_fault = None if own is None else _why_impossible(own, bounds, points)
     if given is None:
         if own is None:
             return None, []
-        if own_misfit:
+        if own_fault:
             raise InputError(
                 f"{name} cannot be in {'its stated' if is_stated else 'the default'} CRS, "
-                f"{_title(own)}: {own_misfit}"
+                f"{_crs_name(own)}: {own_fault}"
             )
-        return own, _doubts(own, points, name)
+        return own, _location_warnings(own, points, name)
 
     chosen = _parsed(given)
-    if own is not None and not own_misfit and is_stated:
-        if not _agree(own, chosen, points):
+    if own is not None and not own_fault and is_stated:
+        if not _place_alike(own, chosen, points):
             raise InputError(
-                f"{name} says that it is in {_title(own)}, but --crs says {_title(chosen)}. "
+                f"{name} says that it is in {_crs_name(own)}, but --crs says {_crs_name(chosen)}. "
                 "--crs is for a layer that has none, and does not reproject. Leave it out, or "
                 "correct the layer's own CRS."
             )
-        return own, _doubts(own, points, name)
-    if misfit := _misfit(chosen, bounds, points):
-        raise InputError(f"{name} cannot be in {_title(chosen)}, as --crs says: {misfit}")
-    cautions = _doubts(chosen, points, name)
+        return own, _location_warnings(own, points, name)
+    if fault := _why_impossible(chosen, bounds, points):
+        raise InputError(f"{name} cannot be in {_crs_name(chosen)}, as --crs says: {fault}")
+    warnings = _location_warnings(chosen, points, name)
     if own is not None and is_stated:
-        cautions.append(
-            f"{name} says that it is in {_title(own)}, which does not fit its coordinates. "
-            f"{_title(chosen)} is used, as --crs says."
+        warnings.append(
+            f"{name} says that it is in {_crs_name(own)}, which does not fit its coordinates. "
+            f"{_crs_name(chosen)} is used, as --crs says."
         )
-    return chosen, cautions
+    return chosen, warnings
 
 
 def could_be_degrees(bounds: Floats, right_angle: float = 90) -> bool:
@@ -74,7 +74,7 @@ def _parsed(given: Any) -> pyproj.CRS:
         ) from None
 
 
-def _title(crs: pyproj.CRS) -> str:
+def _crs_name(crs: pyproj.CRS) -> str:
     authority = crs.to_authority(min_confidence=90)
     return f"{crs.name} ({':'.join(authority)})" if authority else crs.name
 
@@ -92,7 +92,7 @@ def _degrees(crs: pyproj.CRS, points: Floats) -> Floats:
         return in_degrees(points)
 
 
-def _misfit(crs: pyproj.CRS, bounds: Floats, points: Floats) -> str | None:
+def _why_impossible(crs: pyproj.CRS, bounds: Floats, points: Floats) -> str | None:
     """Why the coordinates cannot be in this CRS, with the fix; None if they can."""
     extent = "x runs from {0:.8g} to {2:.8g} and y from {1:.8g} to {3:.8g}".format(*bounds)
     name_it = "Name the right CRS with --crs"
@@ -114,14 +114,14 @@ def _misfit(crs: pyproj.CRS, bounds: Floats, points: Floats) -> str | None:
         return f"{extent}, which is off the Earth. {name_it}."
     if (
         crs.is_geographic
-        and _beyond_region(crs, degrees) > _FAR_DEGREES
-        and _beyond_region(crs, points[::-1]) == 0
+        and _degrees_outside_region(crs, degrees) > _FAR_DEGREES
+        and _degrees_outside_region(crs, points[::-1]) == 0
     ):
         return swapped
     return None
 
 
-def _beyond_region(crs: pyproj.CRS, degrees: Floats) -> float:
+def _degrees_outside_region(crs: pyproj.CRS, degrees: Floats) -> float:
     """By how many degrees the nearest of the points misses the region that the CRS is meant for."""
     region = crs.area_of_use
     if region is None and (authority := crs.to_authority()):  # a .prj file leaves it out
@@ -136,12 +136,12 @@ def _beyond_region(crs: pyproj.CRS, degrees: Floats) -> float:
     return float(np.maximum(across, along).clip(0).min())
 
 
-def _doubts(crs: pyproj.CRS, points: Floats, name: str) -> list[str]:
+def _location_warnings(crs: pyproj.CRS, points: Floats, name: str) -> list[str]:
     lon, lat = degrees = _degrees(crs, points)
     place = f"{name} lies near longitude {np.median(lon):.0f}, latitude {np.median(lat):.0f}"
-    if _beyond_region(crs, degrees) > _FAR_DEGREES:
+    if _degrees_outside_region(crs, degrees) > _FAR_DEGREES:
         return [
-            f"{place}, far from the region that {_title(crs)} is meant for. "
+            f"{place}, far from the region that {_crs_name(crs)} is meant for. "
             "If that is not its CRS, the distances are wrong."
         ]
     if crs.is_geographic and lat.max() < -66 and lon.min() > 17 and lon.max() < 60:
@@ -152,7 +152,7 @@ def _doubts(crs: pyproj.CRS, points: Floats, name: str) -> list[str]:
     return []
 
 
-def _agree(one: pyproj.CRS, other: pyproj.CRS, points: Floats) -> bool:
+def _place_alike(one: pyproj.CRS, other: pyproj.CRS, points: Floats) -> bool:
     """Whether two CRSs put the points in the same places, however they are spelled."""
     try:
         here, there = _degrees(one, points), _degrees(other, points)

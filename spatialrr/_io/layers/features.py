@@ -10,7 +10,7 @@ import pyogrio
 
 from spatialrr._errors import InputError
 from spatialrr._io.gdal import gdal_path, quiet_gdal
-from spatialrr._io.layers.geojson import completed
+from spatialrr._io.layers.geojson import check_geojson
 from spatialrr._io.layers.recognise import is_layer
 
 # Warnings about things that are put right later, or that cannot change a result.
@@ -20,26 +20,26 @@ _HARMLESS = re.compile(
     r"|Could not parse column|Error parsing datetimes",
     re.IGNORECASE,
 )
-_MOST_CAUTIONS = 3
+_MOST_WARNINGS = 3
 _AUTOMATIC_KEYS = ("fid", "ogc_fid", "objectid")
 
 
 def read_features(
     file: Path, layer: str | None, name: str, encoding: str | None = None
 ) -> tuple[geopandas.GeoDataFrame, list[str], str]:
-    """The features, cautions, and the name of GDAL's driver."""
+    """The features, warnings, and the name of GDAL's driver."""
     options: dict[str, Any] = {"layer": layer, "encoding": encoding}
     # An id such as 01-02-03 is no date.
     with quiet_gdal(OGR_GEOJSON_DATE_AS_STRING="YES") as caught, gdal_path(file) as place:
         try:
-            facts = pyogrio.read_info(place, **options)
+            info = pyogrio.read_info(place, **options)
             frame = pyogrio.read_dataframe(place, fid_as_index=True, on_invalid="fix", **options)
         except UnicodeDecodeError:
             raise InputError(
                 f"{name} has text that is not valid UTF-8. Export it again as UTF-8, or, for a "
                 "shapefile, put its real encoding, such as 1252, in its .cpg file."
             ) from None
-        frame = _with_exact_types(frame, facts, place, options)
+        frame = _with_exact_types(frame, info, place, options)
     if not isinstance(frame, geopandas.GeoDataFrame):
         raise InputError(f"{name} has no shapes. Give a layer of polygons or points.")
     remarks = dict.fromkeys(
@@ -48,19 +48,19 @@ def read_features(
         if warning.category in (RuntimeWarning, UserWarning)
         and not _HARMLESS.search(str(warning.message))
     )
-    cautions = [f"{name}: GDAL reports: {remark}" for remark in remarks][:_MOST_CAUTIONS]
-    if facts["driver"].startswith("GeoJSON"):
-        frame = completed(frame, file, name)
+    warnings = [f"{name}: GDAL reports: {remark}" for remark in remarks][:_MOST_WARNINGS]
+    if info["driver"].startswith("GeoJSON"):
+        frame = check_geojson(frame, file, name)
     else:
-        frame = _with_key(frame, facts.get("fid_column") or "")
-    return frame.reset_index(drop=True), cautions, facts["driver"]
+        frame = _with_key(frame, info.get("fid_column") or "")
+    return frame.reset_index(drop=True), warnings, info["driver"]
 
 
 def _with_exact_types(
-    frame: pd.DataFrame, facts: dict[str, Any], place: str, options: dict[str, Any]
+    frame: pd.DataFrame, info: dict[str, Any], place: str, options: dict[str, Any]
 ) -> pd.DataFrame:
     """pyogrio turns whole numbers and booleans into reals where one of them is null."""
-    for field, stored in zip(facts["fields"], facts["dtypes"], strict=True):
+    for field, stored in zip(info["fields"], info["dtypes"], strict=True):
         if field not in frame or frame[field].dtype.kind != "f":
             continue
         if stored == "bool":

@@ -15,7 +15,7 @@ _GEOMETRY = re.compile(r'"geometry"\s*:\s*\{')
 _NEXT_VALUE = re.compile(r"[^\s\x1e]")  # \x1e parts the features of a sequence
 
 
-def completed(frame: geopandas.GeoDataFrame, file: Path, name: str) -> geopandas.GeoDataFrame:
+def check_geojson(frame: geopandas.GeoDataFrame, file: Path, name: str) -> geopandas.GeoDataFrame:
     """Refuse malformed features, which GDAL skips, and add numeric ids, which it renumbers."""
     text = file.read_text(encoding="utf-8-sig", errors="replace")
     present = ~frame.geometry.isna().to_numpy()

@@ -34,18 +34,18 @@ def read_layer(source: Any, *, layer: str | None = None, crs: Any = None) -> Lay
 
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
-        frame, files, cautions, crs_is_stated = read_file(name, layer)
+        frame, files, warnings, crs_is_stated = read_file(name, layer)
     else:
-        name, files, cautions, crs_is_stated = "the layer", (), [], True
+        name, files, warnings, crs_is_stated = "the layer", (), [], True
         frame = _from_memory(source, layer)
     # An index with a name is likely the id.
     named = [level for level in frame.index.names if level is not None and level not in frame]
     frame = (frame.reset_index(named) if named else frame).reset_index(drop=True)
-    cautions += _check_shapes(frame, name)
+    warnings += _check_shapes(frame, name)
     settled, more = settle_crs(frame.geometry, crs, name, is_stated=crs_is_stated)
     if settled is not frame.crs:
         frame = frame.set_geometry(frame.geometry.set_crs(settled, allow_override=True))
-    return Layer(frame, name, files, tuple(Diagnostic("warning", text) for text in cautions + more))
+    return Layer(frame, name, files, tuple(Diagnostic("warning", text) for text in warnings + more))
 
 
 def _from_memory(source: Any, layer: str | None) -> geopandas.GeoDataFrame:

@@ -16,14 +16,14 @@ _AGAIN = "Copy or export the shapefile again."
 
 
 @dataclass(frozen=True)
-class Prepared:
+class CheckedShapefile:
     path: Path
     encoding: str | None  # None where the files state it
-    cautions: list[str]
+    warnings: list[str]
     is_broken_utf8: bool = False  # then read byte for byte, and give the result to `mend_text`
 
 
-def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
+def check_shapefile(shp: Path, scratch: Path, name: str) -> CheckedShapefile:
     """Refuse a damaged shapefile, which GDAL would read in part, and make up for lost files."""
     files = shapefile_files(shp)
     with shp.open("rb") as stream:
@@ -36,7 +36,7 @@ def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
             f"{name}: {shp.stem}.dbf is missing, and it holds the areas' ids. A shapefile is "
             "several files: keep the .shp, .shx, .dbf and .prj together, under one name."
         )
-    cautions = []
+    warnings = []
     has_index = ".shx" in files and not is_cut_short(files[".shx"])
     has_projection = ".prj" in files and _is_readable_crs(files[".prj"])
     odd_case = any(not (f.suffix.islower() or f.suffix.isupper()) for f in files.values())
@@ -47,7 +47,7 @@ def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
             shutil.copyfile(files[ending], shp.with_suffix(ending))
     if not has_index:
         _rebuild_index(shp)
-        cautions.append(f"{name}: its .shx file is missing or damaged. It was read without it.")
+        warnings.append(f"{name}: its .shx file is missing or damaged. It was read without it.")
     index = files[".shx"] if has_index else shp.with_suffix(".shx")
     with index.open("rb") as stream:
         shapes = (2 * int.from_bytes(stream.read(28)[24:], "big") - SHX_HEADER) // SHX_RECORD
@@ -55,19 +55,19 @@ def prepare(shp: Path, scratch: Path, name: str) -> Prepared:
 
     stated = files[".cpg"].read_bytes().strip().upper() if ".cpg" in files else b""
     if stated not in (b"", b"UTF-8", b"UTF8") or (not stated and code_page not in _NO_CODE_PAGE):
-        return Prepared(shp, None, cautions)
+        return CheckedShapefile(shp, None, warnings)
     decoded, broken = _count_beyond_ascii(files[".dbf"], start, "utf-8")
     if not broken:
-        return Prepared(shp, "UTF-8", cautions)
+        return CheckedShapefile(shp, "UTF-8", warnings)
     if decoded > broken:  # as when a writer cuts long text in the middle of a character
-        cautions.append(f"{name} has broken characters in its text. They were left out.")
-        return Prepared(shp, "ISO-8859-1", cautions, is_broken_utf8=True)
-    cautions.append(
+        warnings.append(f"{name} has broken characters in its text. They were left out.")
+        return CheckedShapefile(shp, "ISO-8859-1", warnings, is_broken_utf8=True)
+    warnings.append(
         f"{name} has text that is not UTF-8. It was read as Western European. "
         f"If names look wrong, put their encoding, such as 1250, in {files['.shp'].stem}.cpg."
     )
     western = "ISO-8859-1" if _count_beyond_ascii(files[".dbf"], start, "cp1252")[1] else "cp1252"
-    return Prepared(shp, western, cautions)
+    return CheckedShapefile(shp, western, warnings)
 
 
 def mend_text(frame: Any) -> Any:

@@ -16,19 +16,19 @@ from spatialrr._io.gdal import GDAL_ERRORS, gdal_path, quiet_gdal
 from spatialrr._io.layers.archives import unpack
 from spatialrr._io.layers.features import read_features, read_geoparquet
 from spatialrr._io.layers.recognise import contains, head_of, holds_layer, is_layer
-from spatialrr._io.layers.shapefiles import mend_text, prepare
+from spatialrr._io.layers.shapefiles import check_shapefile, mend_text
 from spatialrr._io.shapefile_files import is_shapefile, shapefile_files
 
 _NOT_A_PATH = re.compile(r"[a-z][a-z0-9+.-]+://|[/\\]vsi[a-z0-9_]+[/\\?]", re.IGNORECASE)
 # Files that hold no shapes, but tell GDAL where to fetch some.
-_POINTER = re.compile(rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg")
+_LINK_FILE = re.compile(rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg")
 _CRS_MEMBER = re.compile(rb'"crs"\s*:\s*\{', re.IGNORECASE)
 _LINKED_CRS = re.compile(rb'"crs"\s*:\s*\{[^}]{0,200}?"(href|url)"\s*:', re.IGNORECASE)
 _MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
-class _Choice:
+class _Candidate:
     label: str  # what --layer takes
     file: Path
     layer: str | None  # None for the file's only one
@@ -37,7 +37,7 @@ class _Choice:
 def read_file(
     name: str, layer: str | None
 ) -> tuple[geopandas.GeoDataFrame, tuple[Path, ...], list[str], bool]:
-    """The features, the files that hold them, cautions, and whether the CRS is the file's own."""
+    """The features, the files that hold them, warnings, and whether the CRS is the file's own."""
     try:
         path = _existing(name)
         with tempfile.TemporaryDirectory(prefix="spatialrr-") as temporary:
@@ -48,9 +48,9 @@ def read_file(
             root = scratch / "unpacked" if packed else path
             if path.suffix.lower() in (".gml", ".xml") and path.is_file():
                 root = _copy_of_gml(path, scratch)
-            choice = _choose(_choices(root, name, nested=packed), layer, name)
-            frame, cautions, crs_is_stated = _read(choice, scratch, name)
-        return frame, _files_of(choice.file if root == path else path), cautions, crs_is_stated
+            choice = _choose(_candidates(root, name, nested=packed), layer, name)
+            frame, warnings, crs_is_stated = _read(choice, scratch, name)
+        return frame, _files_of(choice.file if root == path else path), warnings, crs_is_stated
     except InputError:
         raise
     except OSError as error:
@@ -100,7 +100,7 @@ def _files_of(path: Path) -> tuple[Path, ...]:
     return tuple(shapefile_files(path).values()) if is_shapefile(path) else (path,)
 
 
-def _choices(root: Path, name: str, *, nested: bool) -> list[_Choice]:
+def _candidates(root: Path, name: str, *, nested: bool) -> list[_Candidate]:
     """The layers with shapes in a file, in a folder, or anywhere in an unpacked archive."""
     if _is_dataset(root):
         return _layers_of(root, name)
@@ -120,23 +120,23 @@ def _choices(root: Path, name: str, *, nested: bool) -> list[_Choice]:
     ]
 
 
-def _layers_of(file: Path, name: str) -> list[_Choice]:
+def _layers_of(file: Path, name: str) -> list[_Candidate]:
     head = head_of(file) if file.is_file() else b"folder"
     if not head:
         raise InputError(f"{name} is empty. Download or export it again.")
     if is_shapefile(file) or head.startswith(b"PAR1"):
-        return [_Choice(file.stem, file, None)]
-    if _POINTER.search(head) or (head.startswith(b"{") and contains(file, _LINKED_CRS)):
+        return [_Candidate(file.stem, file, None)]
+    if _LINK_FILE.search(head) or (head.startswith(b"{") and contains(file, _LINKED_CRS)):
         raise InputError(
             f"{name} points to another file or a server for its shapes or its CRS, and links are "
             "not followed. Save the layer as a GeoPackage, and give that."
         )
     with quiet_gdal(), gdal_path(file) as place:
         layers = [label for label, geometry in pyogrio.list_layers(place) if geometry is not None]
-    return [_Choice(label, file, label) for label in layers]
+    return [_Candidate(label, file, label) for label in layers]
 
 
-def _choose(choices: list[_Choice], layer: str | None, name: str) -> _Choice:
+def _choose(choices: list[_Candidate], layer: str | None, name: str) -> _Candidate:
     if not choices:
         raise InputError(
             f"{name} holds no layer with shapes. Give polygons or points: a shapefile, a "
@@ -160,15 +160,15 @@ def _choose(choices: list[_Choice], layer: str | None, name: str) -> _Choice:
 
 
 def _read(
-    choice: _Choice, scratch: Path, name: str
+    choice: _Candidate, scratch: Path, name: str
 ) -> tuple[geopandas.GeoDataFrame, list[str], bool]:
     file = choice.file
     if is_shapefile(file):
-        prepared = prepare(file, scratch, name)
-        frame, cautions, _ = read_features(prepared.path, None, name, encoding=prepared.encoding)
-        frame = mend_text(frame) if prepared.is_broken_utf8 else frame
-        return frame, prepared.cautions + cautions, True
+        checked = check_shapefile(file, scratch, name)
+        frame, warnings, _ = read_features(checked.path, None, name, encoding=checked.encoding)
+        frame = mend_text(frame) if checked.is_broken_utf8 else frame
+        return frame, checked.warnings + warnings, True
     if file.is_file() and head_of(file).startswith(b"PAR1"):
         return read_geoparquet(file, name), [], True
-    frame, cautions, driver = read_features(file, choice.layer, name)
-    return frame, cautions, not driver.startswith("GeoJSON") or contains(file, _CRS_MEMBER)
+    frame, warnings, driver = read_features(file, choice.layer, name)
+    return frame, warnings, not driver.startswith("GeoJSON") or contains(file, _CRS_MEMBER)

@@ -47,11 +47,8 @@ def _split_rows(text: str, separator: str, name: str) -> tuple[list[list[str]], 
     lines = [1]
     try:
         for row in reader:
-            if (
-                reader.line_num > lines[-1]
-                and rows
-                and _has_stray_quote(row, separator, len(rows[-1]))
-            ):
+            spans_lines = reader.line_num > lines[-1]
+            if spans_lines and rows and _has_stray_quote(row, separator, len(rows[-1])):
                 raise csv.Error
             rows.append(row)
             lines.append(reader.line_num + 1)

@@ -52,9 +52,8 @@ def find_header(rows: Sequence[Row], name: str) -> tuple[int, list[str]]:
         if is_narrow or (row[0].startswith("# ") and count_usual_names(row) < 3):
             continue
         numbers = any(map(_NUMBER.fullmatch, row)) and not count_usual_names(row)
-        if len(above) > _MOST_CANDIDATES or (
-            numbers and any(len(cells[one]) >= width for one in above)
-        ):
+        is_body = numbers and any(len(cells[one]) >= width for one in above)
+        if is_body or len(above) > _MOST_CANDIDATES:
             break
         above.append(at)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from spatialrr._errors import InputError
-from spatialrr._io.tables.dialects import READERS
+from spatialrr._io.tables.dialects import DIALECTS
 from spatialrr._io.tables.file import TableFile
 from spatialrr._io.tables.raw import RawTable
 
@@ -14,7 +14,7 @@ def read_table(
 ) -> RawTable:
     """Read a path, "-" (standard input), an open file or a DataFrame. `what` names the last two."""
     file = TableFile(source, what, sheet, sheet_flag, encoding)
-    found = (table for read in READERS if (table := read(file)) is not None)
+    found = (table for dialect in DIALECTS if (table := dialect.read(file)) is not None)
     if (table := next(found, None)) is None:
         table = file.plain_table
     if not len(table):

@@ -56,9 +56,8 @@ def _choose_sheet(sheets: dict[str, Any], name: str, wanted: str | None, flag: s
         return titles[0]
     heads = {title: _rows(sheets[title], _PREVIEW_ROWS) for title in titles}
     tables = [t for t in titles if sum(len(grid.filled(row)) > 1 for row in heads[t]) > 1]
-    likely = (
-        [t for t in tables if max(map(grid.count_usual_names, heads[t])) > 0] or tables or titles
-    )
+    named = [t for t in tables if any(map(grid.count_usual_names, heads[t]))]
+    likely = named or tables or titles
     if len(likely) > 1:
         raise InputError(
             f"{name} has tables on the sheets {listing(likely, 20, quoted=True)}. "

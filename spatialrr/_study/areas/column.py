@@ -1,8 +1,8 @@
 """Which column, or pair of columns, identifies the areas."""
 
-import itertools
 import re
 from collections.abc import Callable
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -69,34 +69,24 @@ def choose_area_column(
     if not finest and regions:
         # A county's name and its code within the state are the same thing once the state is known.
         state = columns[regions[0]]
-        finest = [
-            c for c in candidates if is_finest(distinct([state, columns[c]], len(state.codes))[0])
-        ]
-    if not finest or any(
-        _contradict(*map(columns.__getitem__, p)) for p in itertools.combinations(finest, 2)
-    ):
+        pairs = {name: distinct([state, columns[name]], len(state.codes)) for name in candidates}
+        finest = [name for name in candidates if is_finest(pairs[name][0])]
+    if not finest or any(_contradict(columns[a], columns[b]) for a, b in combinations(finest, 2)):
         raise InputError(
             f"{table.name}: the columns {listing(candidates, quoted=True)} could each hold the "
             "areas. Choose one with --area."
         )
     name = max(finest, key=lambda one: (are_codes(columns[one].labels), names_fips(one)))
-    area, regions = (
-        columns[name],
-        sorted(set(regions) - {name}, key=lambda r: (-columns[r].size, r)),
-    )
+    area = columns[name]
+    regions = sorted(set(regions) - {name}, key=lambda region: (-columns[region].size, region))
     for region in regions:
         if _are_county_codes(name, area, columns[region]):
             return AreaColumn(name, region)
     # A region tells namesakes apart, unless it lies inside the areas that --area names.
-    needed = next((region for region in regions if not area.determines(columns[region])), None)
-    if (
-        needed
-        and given
-        and columns[needed].determines(area)
-        and columns[needed].size > area.size > 1
-    ):
-        needed = None
-    return AreaColumn(name, needed)
+    for region in (region for region in regions if not area.determines(columns[region])):
+        is_inside = columns[region].size > area.size > 1 and columns[region].determines(area)
+        return AreaColumn(name, None if given and is_inside else region)
+    return AreaColumn(name)
 
 
 def _ordinary_rows(table: LongTable, names: list[str], given: list[str]) -> dict[str, CodedColumn]:
@@ -146,9 +136,7 @@ def _unnamed_columns(columns: dict[str, CodedColumn], in_layer: InLayer | None) 
 
     if in_layer and (known := [name for name in free if mostly(in_layer(free[name][:SAMPLE]))]):
         return [max(known, key=likelihood)]
-    row_names = [
-        name for name in free if vocabulary.numbers_rows(name) and not are_codes(free[name])
-    ]
+    row_names = [n for n in free if vocabulary.numbers_rows(n) and not are_codes(free[n])]
     return [name for name in free if vocabulary.names_ids(name)] or row_names
 
 

@@ -17,6 +17,8 @@ from spatialrr._study.log import InputLog
 from spatialrr._study.reader import InputReader
 from spatialrr._study.spelling import code_key, pad_fips, unwrap
 
+_OLD, _NEW = r"\b(old|from|source|former)", r"\b(new|to\b|target|into|merged)"  # in headings
+
 
 @dataclass(frozen=True)
 class CrosswalkSummary:
@@ -65,10 +67,7 @@ def load_crosswalk(source: Any, reader: InputReader) -> Crosswalk | None:
         source = pd.DataFrame(list(source.items()), columns=["old", "new"])
     table = reader.table(source, "the crosswalk")
     names = list(table.columns)
-    olds = [name for name in names if re.search(r"\b(old|from|source|former)", normalise(name))]
-    news = [
-        name for name in names if re.search(r"\b(new|to\b|target|into|merged)", normalise(name))
-    ]
+    olds, news = ([n for n in names if re.search(word, normalise(n))] for word in (_OLD, _NEW))
     if len(names) == 2 and not (olds and news):
         flipped = olds == names[1:] or news == names[:1]
         olds, news = ([name] for name in (names[::-1] if flipped else names))
@@ -79,9 +78,7 @@ def load_crosswalk(source: Any, reader: InputReader) -> Crosswalk | None:
         )
     old, new = (unwrap(table.coded(name).values()) for name in (olds[0], news[0]))
     if (blank := (old == "") | (new == "")).any():
-        raise InputError(
-            f"{table.locate(blank.argmax())} lacks an id. Give the old and the new one."
-        )
+        raise InputError(f"{table.locate(blank.argmax())} lacks an id. Give both ids.")
     new = pad_fips(np.concatenate([old, new]), False)[len(old) :]
     steps: dict[str, str] = {}
     for row, (start, end) in enumerate(zip(code_key(old), code_key(new), strict=True)):

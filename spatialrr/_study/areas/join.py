@@ -45,10 +45,9 @@ def with_layer(attributes: AreaAttributes, shapes: Shapes, join: Join) -> AreaAt
         frame = frame.reindex(range(len(index)))
     ids = np.where(matched, join.theirs.ids[index], attributes.ids)
     has_zeros = matches(attributes.ids[:SAMPLE], r"0\d+").any()
-    if (has_zeros and matches(ids[:SAMPLE], r"[1-9]\d*").all()) or not CodedColumn.of(
-        ids
-    ).is_unique():
-        ids = attributes.ids  # the layer's lost their zeros, or are names that repeat
+    lost_zeros = has_zeros and matches(ids[:SAMPLE], r"[1-9]\d*").all()
+    if lost_zeros or not CodedColumn.of(ids).is_unique():  # names repeat from state to state
+        ids = attributes.ids
     return replace(attributes, ids=ids, layer=frame.reset_index(drop=True), layer_name=shapes.name)
 
 

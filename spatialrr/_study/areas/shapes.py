@@ -1,8 +1,9 @@
 """The layer's columns that could hold ids, and the join of a table's areas to its shapes."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -63,15 +64,13 @@ class Shapes:
 
     def holds(self, ids: Texts, exact: bool = False) -> Bools:
         """Which of a few ids the layer has, in the column that has most of them."""
-        names = (
-            [self.id] if self.id else [n for n in self.columns if not vocabulary.numbers_rows(n)]
-        )
+        names = [self.id] if self.id else filterfalse(vocabulary.numbers_rows, self.columns)
         found = (match_ids(ids, self.columns[name].labels, exact=exact) for name in names)
         masks = [(match.index >= 0) | match.ambiguous for match in found]
         return max(masks, key=np.sum, default=np.zeros(len(ids), bool))
 
     def join(
-        self, areas: SourceAreas, where: Sequence[Selector], crosswalk: Crosswalk | None
+        self, areas: SourceAreas, where: Iterable[Selector], crosswalk: Crosswalk | None
     ) -> Join:
         rows = np.ones(len(self.frame), bool)
         join = self._join(areas, rows, crosswalk)
@@ -85,9 +84,8 @@ class Shapes:
         columns = {n: c if rows.all() else c.take(rows).compact() for n, c in self.columns.items()}
         if not columns:
             raise InputError(f"{self.name} has no column of ids. Add one; name it with --shape-id.")
-        chosen = self.id or (
-            areas.column if self.holds_counts and areas.column in columns else None
-        )
+        chosen = areas.column if self.holds_counts and areas.column in columns else None
+        chosen = self.id or chosen
         names = [chosen] if chosen else list(columns)
         shapes = {name: _shapes_by(name, columns, bool(chosen), crosswalk) for name in names}
         candidates = [

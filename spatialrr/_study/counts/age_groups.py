@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,11 @@ from spatialrr._arrays import Floats
 from spatialrr._errors import InputError
 from spatialrr._io.age_spans import AgeSpan
 from spatialrr._phrases import listing
-from spatialrr._study.counts.standard_file import StandardPopulation
+from spatialrr._study.counts.cells import Cells
+from spatialrr._study.counts.standard_file import StandardPopulation, load_standard
 from spatialrr._study.log import InputLog
+from spatialrr._study.reader import InputReader
+from spatialrr._study.request import Request
 from spatialrr._study.tidy import age_column
 from spatialrr._study.tidy.age_column import age_place, extent, span_cut_at, spans_of, spans_within
 from spatialrr._study.tidy.ages import parse_groups
@@ -19,13 +23,14 @@ from spatialrr._study.tidy.table import LongTable
 
 
 def find_age_groups(
+    cells: Cells,
     tables: list[LongTable],
     reference: LongTable | None,
-    standard: StandardPopulation | None,
-    regrouping: str | None,
-    log: InputLog,
-) -> tuple[list[AgeSpan], Floats]:
-    """The groups and their weights; one group without a standard. `regrouping` is --age-groups."""
+    request: Request,
+    reader: InputReader,
+) -> Cells:
+    """Give the cells their age groups and weights. A crude rate has one group."""
+    options, log = request.options, reader.log
     people, others = tables[-1], []
     own, place = sorted(spans_of(people)), age_place(people)
     covered = extent(own)
@@ -43,22 +48,20 @@ def find_age_groups(
     spans = _shared_groups(own, others)
     if len(spans) < len(own):
         log.remark(f"The tables share the age groups {listing(spans, 25)}.")
-    if standard is None:
-        return [covered], np.ones(1)
-    if regrouping:
-        asked = parse_groups(regrouping, "--age-groups")
+    if not request.adjusts_for_age:
+        return replace(cells, spans=[covered])
+    if options.age_groups:
+        asked = parse_groups(options.age_groups, "--age-groups")
         for span in asked:
             spans_within(spans, span, place, "--age-groups")  # refuses one that splits a group
         spans = _split(covered, [one.start for one in asked if span_cut_at(one.start, [covered])])
+    standard = load_standard(options, reader)
     fitted, weights = _fit_standard(spans, standard, place)
     if len(fitted) < len(spans):
         log.remark(f"Ages were added up to fit the groups of {standard.name}.")
-    if standard.name == "us2000" and (own_standard := people.dialect.standard) not in (
-        None,
-        "us2000",
-    ):
-        log.remark(f"To match the export's own adjusted rates, give `--standard {own_standard}`.")
-    return fitted, weights
+    if (stated := people.dialect.standard) and stated != standard.name == "us2000":
+        log.remark(f"To match the export's own adjusted rates, give `--standard {stated}`.")
+    return Cells(cells.adjusted, fitted, weights, standard.name)
 
 
 def _check_cases_covered(cases: LongTable, covered: AgeSpan, people: str, log: InputLog) -> None:

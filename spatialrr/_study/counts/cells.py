@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,10 +21,10 @@ from spatialrr._study.tidy.table import LongTable
 
 @dataclass(frozen=True)
 class Cells:
-    spans: list[AgeSpan]  # the age groups; none when ages are not used
-    weights: Floats  # the standard's weight for each; a single 1 without them
-    standard: str | None  # its name
     adjusted: dict[str, Texts]  # each column of --adjust-for, and its values
+    spans: Sequence[AgeSpan] = ()  # the age groups; none when ages are not used
+    weights: Floats = field(default_factory=lambda: np.ones(1))  # the standard's, for each
+    standard: str | None = None  # its name
 
     @property
     def per_age(self) -> int:

@@ -89,12 +89,11 @@ def _pair_values(cases: LongTable, people: LongTable, name: str, request: Reques
             "alike, add the populations, or leave those cases out with --where."
         )
     people, extra = people.with_column(name, column), set(column.labels) - set(ours)
-    is_picked = name in cases.find_all(request.picked_columns) or (
-        is_year and request.options.periods
-    )
+    is_picked = name in cases.find_all(request.picked_columns)
+    is_picked |= is_year and bool(request.options.periods)
     unstudied = set() if is_picked else {one for one in extra if not _was_studied(cases, name, one)}
     if unstudied:
-        people = people.select(name, ~column.rows_with(unstudied))
+        people = people.select(name, set(column.labels) - unstudied)
         people = (people.remark if is_year else people.warning)(
             f"{cases.cite(name)} has no row for {listing(sorted(unstudied), 6)}, so those rows of "
             f"{people.name} are left out. To count them, name them in --where."

@@ -37,9 +37,8 @@ def index_counts(
     assert people.population is not None and cases.cases is not None
     names = [name for name in cases.columns if name not in (*cases.pooled, *cells.adjusted)]
     case_types = [name for name in names if name in cases.shared_denominator]
-    denominator, groups = _number_denominators(
-        cases, people, [n for n in names if n not in case_types]
-    )
+    people_types = [name for name in names if name not in case_types]
+    denominator, groups = _number_denominators(cases, people, people_types)
     optional = np.zeros(denominator.size, bool)  # no area need have rows for "race unknown"
     for name, column in groups.columns.items():
         if cases.topic(name) != "year":
@@ -56,7 +55,7 @@ def index_counts(
         is_unpeopled = optional & (denominator.sum(population > 0) == 0)
         population = np.where(is_unpeopled[denominator.codes], 0, population)
     case_position = position if cases is people else cells.position(cases, area_of)
-    required = ~optional if is_one_table else ~optional & denominator.used
+    required = ~optional & denominator.used
     if not is_one_table:
         # Cases whose own people have no row make the cell's population unknown: add a row of NaN.
         size, ours = areas * cells.count, groups.denominator_of[groups.of_case_row.codes]
@@ -69,9 +68,8 @@ def index_counts(
 
     omits, halfwidth, case_share = cases.dialect.omits_suppressed, cases.suppressed_halfwidth, None
     if omits:
-        case_share = _row_shares(
-            cases, groups.of_case_row, area_of, optional[groups.denominator_of]
-        )
+        is_optional = optional[groups.denominator_of]
+        case_share = _row_shares(cases, groups.of_case_row, area_of, is_optional)
     if halfwidth is not None and np.isnan(halfwidth).all():
         halfwidth = None
     starts, order = _sort(groups.of_case_row)
@@ -178,9 +176,7 @@ def _without_impossible(
             )
             if topic == "sex":
                 kept &= ~lacking
-                found.append(
-                    Diagnostic("remark", f"{text}. Their rates are the other sex's alone.")
-                )
+                found.append(Diagnostic("remark", f"{text}, so their rates are for one sex."))
             else:
                 found.append(Diagnostic("warning", f"{text}, which count as years with no cases."))
     columns = {name: column.take(kept) for name, column in groups.columns.items()}
@@ -196,9 +192,8 @@ def _row_shares(
     areas = int(area_of.max(initial=0)) + 1
     if table.pooled or (area_of >= 0).sum() > areas:
         parts = [group, table.area, *(table.columns[name] for name in table.pooled)]
-        keys = combine(
-            [group, CodedColumn.unlabelled(area_of[table.area.codes], areas)], len(table)
-        )
+        area = CodedColumn.unlabelled(area_of[table.area.codes], areas)
+        keys = combine([group, area], len(table))
         share = np.reciprocal(keys.take(distinct(parts, len(table))[1]).sum()[keys.codes])
     if optional.any():
         share = np.where(optional[group.codes], 0.0, 1.0 if share is None else share)

@@ -48,14 +48,11 @@ def _match_areas(
 ) -> tuple[LongTable, Ints]:
     """The position among `theirs` of each of `ours`. Any that are not there come after them."""
     columns = {name: fill_blanks(values) for name, values in theirs.attributes.items()}
-    candidates = [IdColumn(name, columns[name], columns) for name in theirs.other_ids]
-    found = best_match(
-        ours, [IdColumn(str(theirs.column), theirs.ids, columns), *candidates], other
-    )
-    match, index = found.match, found.match.index.copy()
-    found.refuse_ambiguous(
-        ours.ids[match.ambiguous], cases.name, other, "Use codes, or add states."
-    )
+    candidates = [IdColumn(str(theirs.column), theirs.ids, columns)]
+    candidates += [IdColumn(name, columns[name], columns) for name in theirs.other_ids]
+    found = best_match(ours, candidates, other)
+    match, index, fix = found.match, found.match.index.copy(), "Use codes, or add the state."
+    found.refuse_ambiguous(ours.ids[match.ambiguous], cases.name, other, fix)
     lost = np.sort(ours.ids[index < 0])
     if len(lost) and request.options.unmatched != "keep" and request.options.crosswalk is None:
         raise InputError(
@@ -92,9 +89,8 @@ def align_columns(table: LongTable, cases: LongTable) -> LongTable:
     for name in names.values():
         if columns[name].size + cases.columns[name].size < 2 * MOST_LABELS:
             topic = cases.topic(name)
-            spelt = {
-                label_key(x, topic): x for x in one_spelling(cases.columns[name], topic).labels
-            }
+            ours = one_spelling(cases.columns[name], topic).labels
+            spelt = {label_key(label, topic): label for label in ours}
             labels = [spelt.get(label_key(label, topic), label) for label in columns[name].labels]
             columns[name] = columns[name].relabel(labels)
     mapping = {variable: names.get(name, name) for variable, name in table.column_mapping.items()}

@@ -96,9 +96,8 @@ class _Search:
             inside = np.flatnonzero(is_county & ((states == state) | (state == 0)))
             if len(inside) and (state == 0 or state_code(str(state))):
                 is_fips = vocabulary.names_fips(self._id_column) or self._has_shape(at) is False
-                if (is_fips and self._could_hold(at, inside)) or (
-                    len(inside) > 1 and self._is_sum(at, inside)
-                ):
+                is_sum = len(inside) > 1 and self._is_sum(at, inside)
+                if is_sum or (is_fips and self._could_hold(at, inside)):
                     self._accept("codes", at, inside)
 
     def by_prefixes(self) -> None:

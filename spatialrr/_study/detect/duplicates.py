@@ -55,9 +55,7 @@ def settle_duplicates(table: LongTable, choice: str) -> LongTable:
         evidence = f"most counts are 1, and it has {evidence}"
         table = table.deciding(None, "equal keys", evidence, Action.ROWS_ADDED, override, "warning")
     elif _look_like_strata(keys, values):
-        evidence = (
-            "each area and age has several rows, as for sexes, but no column tells them apart"
-        )
+        evidence = "each area and age has several rows, and no column tells them apart"
         table = table.deciding(None, "equal keys", evidence, Action.ROWS_ADDED, override, "warning")
     else:
         raise _duplicate_error(table, first, is_repeat)
@@ -97,19 +95,15 @@ def _add(table: LongTable, keys: CodedColumn, is_repeat: Bools) -> LongTable:
     values = {"cases": table.cases, "population": table.population}
     sums: dict[str, Any] = {n: keys.sum(one)[kept] for n, one in values.items() if one is not None}
     if (halfwidth := table.suppressed_halfwidth) is not None:
-        widths, is_suppressed = (
-            keys.sum(np.nan_to_num(halfwidth)),
-            keys.sum(~np.isnan(halfwidth)) > 0,
-        )
+        is_suppressed = keys.sum(~np.isnan(halfwidth)) > 0
+        widths = keys.sum(np.nan_to_num(halfwidth))
         sums["suppressed_halfwidth"] = np.where(is_suppressed, widths, np.nan)[kept]
     return replace(table.take(~is_repeat), **sums)
 
 
 def _duplicate_error(table: LongTable, first: Ints, is_repeat: Bools) -> InputError:
     row = is_repeat.argmax()
-    labels = [
-        one.labels[one.codes[row]] for one in (table.area, table.age, *table.columns.values())
-    ]
+    labels = [c.labels[c.codes[row]] for c in (table.area, table.age, *table.columns.values())]
     which = listing([label for label in labels if label != "all"], quoted=True) or "the same people"
     return InputError(
         f"{table.locate(row)} is a duplicate of {table.source.line(table.source_row[first[row]])}: "

@@ -27,7 +27,7 @@ def find_shared_populations(table: LongTable, options: InputOptions) -> LongTabl
             continue
         elif topic == "measure":
             evidence = "its values seem to be different measures of the same people"
-            table = _not_additive(table, name, "label", evidence)
+            table = _not_additive(table, name, "label", evidence, _say_how(name))
         elif table.population is not None and "rate" not in table.column_mapping:
             table = _by_repeats(table, name, are_people=not options.expected)
     return table
@@ -51,7 +51,7 @@ def _by_repeats(table: LongTable, name: str, are_people: bool) -> LongTable:
         elif table.cases is not None:
             table = replace(table, shared_denominator=table.shared_denominator | {name})
         evidence += ", so people may count twice"
-        return _not_additive(table, name, "equal populations", evidence)
+        return _not_additive(table, name, "equal populations", evidence, _say_how(name))
     elif topic == "month":
         return table.warning(
             f"{table.name}: populations are added over {quote(name)}, so the rates are for one "
@@ -81,15 +81,19 @@ def _share(table: LongTable, name: str, rule: Rule, evidence: str) -> LongTable:
     return table.deciding(name, rule, evidence, Action.POPULATION_SHARED, override, None)
 
 
-def _not_additive(table: LongTable, name: str, rule: Rule, evidence: str) -> LongTable:
+def _not_additive(table: LongTable, name: str, rule: Rule, evidence: str, fix: str) -> LongTable:
     """The decision's text becomes an error only if an analysis asks for such a sum."""
-    override = (
-        f"Keep one value ({listing(sorted(table.columns[name].labels[:50]), 5, True)}) with "
-        f"--where, or split with --by. Or give `--same-people {quote(name)}` if the values share "
-        f"one population, or `--different-people {quote(name)}` if each has its own."
-    )
+    values = listing(sorted(table.columns[name].labels[:50]), 5, True)
+    override = f"Choose among its values ({values}) with --where, or split with --by.{fix}"
     decision = Decision(table.name, name, rule, evidence, Action.NOT_ADDITIVE, override, None)
     return replace(table.noting(decision), not_additive={**table.not_additive, name: decision})
+
+
+def _say_how(name: str) -> str:
+    return (
+        f" Or give `--same-people {quote(name)}` if they share one population, or "
+        f"`--different-people {quote(name)}` if each has its own."
+    )
 
 
 def find_overlaps(table: LongTable, options: InputOptions) -> LongTable:
@@ -98,15 +102,12 @@ def find_overlaps(table: LongTable, options: InputOptions) -> LongTable:
         topic = table.topic(name)
         if topic not in ("year", "age", "cause") or name in table.find_all(options.same_people):
             continue
-        labels, override = list(table.levels(name)), "Choose with --where, or split with --by."
-        pair = overlapping(labels, topic)
+        labels = list(table.levels(name))
+        pair, fix = overlapping(labels, topic), ""
         if topic == "cause" and not table.dialect.subtotals.get(name):
             pair = named_within(labels)
-            override += f" If they do not overlap, give `--same-people {quote(name)}`."
+            fix = f" If they do not overlap, give `--same-people {quote(name)}`."
         if pair:
             evidence = f"{listing(pair, quoted=True)} seem to overlap"
-            found = Decision(
-                table.name, name, "label", evidence, Action.NOT_ADDITIVE, override, None
-            )
-            table = replace(table.noting(found), not_additive={**table.not_additive, name: found})
+            table = _not_additive(table, name, "label", evidence, fix)
     return table

@@ -61,9 +61,7 @@ def set_aside_totals(table: LongTable, request: Request) -> LongTable:
         return int(table.columns[name].rows_with(totals).sum()) if totals else len(table)
 
     # A total over the outer column is often blank in the inner ones, so it goes first.
-    for name in sorted(
-        (name for name in table.columns if name not in table.pooled), key=total_rows
-    ):
+    for name in sorted(table.without(table.pooled).columns, key=total_rows):
         if parts := _by_label(table, name):
             table = _choose(table, name, parts, "label", request)
         elif parts := _by_sums(table, name):
@@ -136,7 +134,7 @@ def _choose(table: LongTable, name: str, parts: Parts, rule: Rule, request: Requ
         rows = used.take(column.rows_with(labels))
         totals = ColumnTotals(name, rows, {one: leaves[one] for one in labels}, not mismatched)
         table = _left_out(table, totals, rule, [top for top in mismatched if top in dropped])
-    return table.select(name, ~table.columns[name].rows_with(dropped))
+    return table.select(name, set(column.labels) - dropped)
 
 
 def _refuse_partial_causes(table: LongTable, name: str, found: dict[str, _Comparison]) -> None:
@@ -162,7 +160,8 @@ def _left_out(
         evidence = f"{labels} is the sum of the other values in every cell"
     severity: Severity = "warning" if mismatched or rule == "sums" else "remark"
     table = replace(table, column_totals=(*table.column_totals, totals))
-    return table.deciding(totals.column, rule, evidence, Action.TOTAL_LEFT_OUT, "", severity)
+    override = "To use a total, choose it with --where." if totals.column in table.columns else ""
+    return table.deciding(totals.column, rule, evidence, Action.TOTAL_LEFT_OUT, override, severity)
 
 
 def _reduce(
@@ -179,15 +178,15 @@ def _reduce(
         return np.where(is_whole, values - _sum(keys, values, is_part)[keys.codes], values)
 
     cases, people = remainder(table.cases), table.population
-    if of_people and people is not None and not ((people := remainder(people)) >= 0).all():
+    if of_people and people is not None:
+        people = remainder(people)
+    if not np.all(cases >= 0) or (of_people and people is not None and not np.all(people >= 0)):
         return None
-    if not (cases >= 0).all():
-        return None
-    totals = ColumnTotals(name, table.take(is_whole), {label: parts[label] | {label}}, True, False)
+    own = {label: parts[label] | {label}}  # the remainder keeps the total's label
+    totals = ColumnTotals(name, table.take(is_whole), own, adds_up=True, is_left_out=False)
+    table = replace(table, column_totals=(*table.column_totals, totals))
+    table = replace(table, cases=cases, population=people)
     evidence = f"{quote(label)} is more than the sum of the other values"
-    table = replace(
-        table, cases=cases, population=people, column_totals=(*table.column_totals, totals)
-    )
     return table.deciding(name, rule, evidence, Action.TOTAL_REDUCED, "", _IF_KEPT[rule])
 
 

@@ -54,9 +54,7 @@ def filter_groups(tables: Sequence[LongTable], selector: Selector) -> list[LongT
     labels = texts(dict.fromkeys(label for table in having for label in table.columns[key].labels))
     aliases = {name: alias for table in having[::-1] for name, alias in table.aliases.items()}
     kept = labels[selector.keeps(*label_spellings(labels, name, key, aliases))]
-    return [
-        t.select(key, t.columns[key].rows_with(kept)) if key in t.columns else t for t in tables
-    ]
+    return [table.select(key, kept) if key in table.columns else table for table in tables]
 
 
 def label_spellings(
@@ -80,10 +78,8 @@ def filter_ages(table: LongTable, selector: Selector) -> LongTable:
 def _filter_periods(table: LongTable, periods: str) -> LongTable:
     if table.year is None:
         return table
-    column = table.columns[table.year]
-    spans = parse_periods(periods).values()
-    kept = [label for span in spans for label in years_within(column.labels, span)]
-    return table.select(table.year, column.rows_with(kept))
+    labels, spans = table.columns[table.year].labels, parse_periods(periods).values()
+    return table.select(table.year, [one for span in spans for one in years_within(labels, span)])
 
 
 def drop_flag_columns(table: LongTable, request: Request) -> LongTable:

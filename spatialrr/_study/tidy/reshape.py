@@ -104,9 +104,8 @@ def _from_long(
         if variable not in mapping:
             raise missing_column(raw, variable, purpose)
     measures = {one: [mapping[one]] for one in (*MEASURES, "rate") if one in mapping}
-    columns = _labels(
-        raw, [name for name in raw.columns if [name] not in measures.values()], request
-    )
+    others = [name for name in raw.columns if name not in map(mapping.get, measures)]
+    columns = _labels(raw, others, request)
     for variable, name in mapping.items():
         if variable not in measures and name not in columns and is_derived(name):
             columns[name] = raw.coded(name)

@@ -147,8 +147,9 @@ class LongTable:
         area, age = self.area.take(rows), self.age.take(rows)
         return replace(self, area=area, age=age, columns=columns, **arrays)
 
-    def select(self, name: str, rows: Bools) -> Self:
-        """Keep rows chosen by one column. Other causes' rows stay, to give their population."""
+    def select(self, name: str, labels: Iterable[str]) -> Self:
+        """Keep these values of a column. Other causes' rows stay, to give their population."""
+        rows = self.columns[name].rows_with(labels)
         has_both = self.cases is not None and self.population is not None
         if name not in self.shared_denominator or not has_both or rows.all():
             return self.take(rows)

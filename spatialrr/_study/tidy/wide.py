@@ -47,9 +47,8 @@ def find_wide_layout(raw: RawTable, wanted: tuple[str, ...], request: Request) -
         if measures := _assign_measures(_families(headings, axis), wanted, given, raw.name):
             layout = _pair_columns(measures, raw.name)
             has_own_column = any(normalise(name) in layout.labels for name in names)
-            return (
-                None if has_own_column or (has_measures and "age" not in layout.labels) else layout
-            )
+            is_long = has_own_column or (has_measures and "age" not in layout.labels)
+            return None if is_long else layout
     return None
 
 
@@ -63,9 +62,8 @@ def _split_age(name: str) -> tuple[str, str] | None:
     parts = sorted(((a, b) for a in edges for b in edges if a < b), key=lambda p: p[0] - p[1])
     for start, stop in parts:
         stem, label = f"{name[:start]} {name[stop:]}", name[start:stop].strip("_ ")
-        if not re.search(r"\d", stem) and (
-            parse_span(label) or re.fullmatch(_UNKNOWN, label, re.I)
-        ):
+        is_age = parse_span(label) or re.fullmatch(_UNKNOWN, label, re.I)
+        if is_age and not re.search(r"\d", stem):
             return stem, label
     return None
 
@@ -87,9 +85,7 @@ def _parse_heading(name: str) -> dict[str, str]:
 
 
 def _parse_headings(names: list[str]) -> Headings:
-    names = [
-        one for one in names if not (vocabulary.is_derived(one) or vocabulary.names_areas(one))
-    ]
+    names = [n for n in names if not (vocabulary.is_derived(n) or vocabulary.names_areas(n))]
     headings = {name: _parse_heading(name) for name in names}
     # 2024 is ages 20-24 beside 1519, and otherwise a year.
     if not any(re.fullmatch(r"[013-9]\d{3}", one.get("age", "")) for one in headings.values()):
@@ -122,9 +118,7 @@ def _assign_measures(
         possible = [stem for stem in families if name_rank(measure, stem) == 1 and stem != "n"]
         likely = usual or [s for s in families if s in (*possible, *_ABBREVIATIONS[measure])]
         if measure in given:
-            likely = [
-                s for s in families if s == _parse_heading(given[measure].rstrip("*"))["stem"]
-            ]
+            likely = list(families.keys() & {_parse_heading(given[measure].rstrip("*"))["stem"]})
         if len(likely) > 1:
             raise InputError(
                 f"{table}: the columns that start with {listing(likely, quoted=True)} could each "
