@@ -8,8 +8,6 @@ fails if reading takes over 3 times as long as pandas, or if ten times the rows 
 times the time or the memory.
 """
 
-from __future__ import annotations
-
 import multiprocessing
 import resource
 import sys

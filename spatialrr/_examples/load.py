@@ -1,7 +1,5 @@
 """`spatialrr.load_example`."""
 
-from __future__ import annotations
-
 import os
 import shutil
 from pathlib import Path
@@ -26,7 +24,7 @@ class Example(NamedTuple):
     """A table of counts and the layer of its areas."""
 
     counts: pd.DataFrame
-    shapes: geopandas.GeoDataFrame
+    shapes: "geopandas.GeoDataFrame"
 
 
 def load_example(

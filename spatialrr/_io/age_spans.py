@@ -4,6 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
+LIFESPAN = 100  # few live longer, so a table that reaches this age has all the old
 OLDEST = 130  # a greater number is not an age
 _OPEN_ABOVE = 110  # a group that ends later, as 85-120 does, is open-ended
 _WIDEST_PACKED = 15  # years in a group that is written as 1519
@@ -33,6 +34,9 @@ class AgeSpan(NamedTuple):
 
     start: float
     stop: float
+
+    def width(self) -> float:
+        return min(self.stop, LIFESPAN) - self.start
 
     def __str__(self) -> str:
         if self.stop == math.inf:

@@ -106,7 +106,7 @@ class CodedColumn:
 
     def sum(self, values: Floats | Bools | None = None) -> Floats:
         """For each label, the sum of the rows' values, or else the number of rows."""
-        return sum_by(self.codes, values, self.size)
+        return sum_codes(self.codes, values, self.size)
 
     def is_unique(self) -> bool:
         return int(self.used.sum()) == len(self.codes)
@@ -170,7 +170,7 @@ def distinct(columns: Iterable[CodedColumn], rows: int) -> tuple[CodedColumn, In
     return CodedColumn.unlabelled(codes, int(found.sum())), first[found]
 
 
-def sum_by(codes: Ints, values: Floats | Bools | None, size: int) -> Floats:
+def sum_codes(codes: Ints, values: Floats | Bools | None, size: int) -> Floats:
     """`numpy.bincount`, without its 64-bit copies of the codes and the values."""
     sums = np.zeros(size)
     for start in range(0, len(codes), _BLOCK_ROWS):

@@ -1,4 +1,4 @@
-"""GDAL kept quiet, off the network, and to the file that it was given."""
+"""Settings for GDAL: collect its warnings, stay off the network, and open exactly one path."""
 
 import os
 import tempfile

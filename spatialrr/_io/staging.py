@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from types import TracebackType
 from typing import Self
 
 from spatialrr._errors import InputError
@@ -51,22 +50,17 @@ class Staging:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         try:
             if error is None:
                 self._flush()
-                with _uninterrupted():
+                with _signals_deferred():
                     self._swap()
                     self._clear()
             elif isinstance(error, OSError) and error.errno in _NO_ROOM and self._outputs:
                 raise cannot_write(self._outputs[-1].path, error) from None
         finally:
-            with _uninterrupted():
+            with _signals_deferred():
                 self._clear()
 
     def check(self, path: str | os.PathLike[str]) -> None:
@@ -84,9 +78,13 @@ class Staging:
         """Where to write in place of `path`: the same name, in an empty folder."""
         path = Path(path)
         self.check(path)
-        target = _followed(path)
+        target = _real_path(path)
         for other in self._outputs:
-            if any(_same(a, b) for a in _claimed(target) for b in _claimed(other.target)):
+            if any(
+                _is_same_file(a, b)
+                for a in _files_affected(target)
+                for b in _files_affected(other.target)
+            ):
                 raise InputError(
                     f"The outputs {other.path} and {path} would be written to one file. "
                     "Give each its own name."
@@ -98,15 +96,15 @@ class Staging:
         return self._outputs[-1].staged
 
     def _check(self, path: Path) -> None:
-        target = _followed(path)
+        target = _real_path(path)
         if not target.parent.is_dir():
             raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
         with suppress(FileNotFoundError):
             target.lstat()  # fails on a name that the file system cannot hold
-        existing = [file for file in _claimed(target) if os.path.lexists(file)]
+        existing = [file for file in _files_affected(target) if os.path.lexists(file)]
         for source in self.inputs:
-            if any(_same(file, source) for file in existing) or (
-                source.suffix.lower() == ".gdb" and _followed(source) in target.parents
+            if any(_is_same_file(file, source) for file in existing) or (
+                source.suffix.lower() == ".gdb" and _real_path(source) in target.parents
             ):
                 raise InputError(
                     f"Writing {path} would change {source}, which is an input. "
@@ -170,15 +168,13 @@ def _move_in(output: _Output, undo: list[tuple[Path, Path | None]]) -> None:
     target, staged, aside = output.target, output.staged, output.folder.earlier
     if not staged.exists():
         raise FileNotFoundError(errno.ENOENT, "nothing was produced")
-    moves = {staged: target}
+    moves, leaving = {staged: target}, []
     if is_shapefile(staged):
         # Several files cannot be swapped in one step. The .shp leaves first and arrives last, so
         # that no reader ever pairs the shapes of one run with the attributes of another.
         sides = [file for file in staged.parent.iterdir() if file != staged]
         moves = {file: target.with_suffix(file.suffix) for file in sides} | moves
         leaving = sorted(shapefile_files(target).values(), key=lambda file: not is_shapefile(file))
-    else:
-        leaving = []
     for new, place in moves.items():
         with suppress(OSError):
             shutil.copymode(place, new)
@@ -199,11 +195,11 @@ def _move_in(output: _Output, undo: list[tuple[Path, Path | None]]) -> None:
         undo.append((place, None))
 
 
-def _followed(path: Path) -> Path:
+def _real_path(path: Path) -> Path:
     return Path(os.path.realpath(path.expanduser()))
 
 
-def _claimed(target: Path) -> list[Path]:
+def _files_affected(target: Path) -> list[Path]:
     """Every file that writing the target creates, replaces or removes."""
     if not is_shapefile(target):
         return [target]
@@ -211,7 +207,7 @@ def _claimed(target: Path) -> list[Path]:
     return [target, *written, *shapefile_files(target).values()]
 
 
-def _same(one: Path, other: Path) -> bool:
+def _is_same_file(one: Path, other: Path) -> bool:
     try:
         return one.samefile(other)
     except OSError:
@@ -219,7 +215,7 @@ def _same(one: Path, other: Path) -> bool:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def _signals_deferred() -> Iterator[None]:
     """Hold back Ctrl-C and requests to stop until the block ends."""
     if threading.current_thread() is not threading.main_thread():
         yield

@@ -1,17 +1,14 @@
 """Results to files, in the format that the extension names."""
 
-from __future__ import annotations
-
 import os
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from spatialrr._errors import InputError
+from spatialrr._io.formats.table import OutputTable
 from spatialrr._io.staging import Staging, cannot_write
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # Each module in `formats` has write(table, path, staged) -> warnings.
 _FORMATS = {
@@ -42,8 +39,6 @@ def check_format(path: str | os.PathLike[str], has_shapes: bool) -> None:
 
 def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], staging: Staging) -> list[str]:
     """Stage a table or a layer, without its index. Returns warnings about what the format lost."""
-    from spatialrr._io.formats.table import OutputTable
-
     path, table = Path(path), OutputTable.of(frame)
     check_format(path, table.shapes is not None)
     writer = import_module(f"spatialrr._io.formats.{_FORMATS[path.suffix.lower()]}")
@@ -75,6 +70,5 @@ def write_text(text: str, path: str | os.PathLike[str], staging: Staging) -> Non
 def csv_text(frame: pd.DataFrame) -> str:
     """The text that `write_table` would put in a CSV file."""
     from spatialrr._io.formats.csv import as_text
-    from spatialrr._io.formats.table import OutputTable
 
     return as_text(OutputTable.of(frame))

@@ -14,7 +14,6 @@ from spatialrr._study.counts.store import CountStore
 from spatialrr._study.counts.strata import Stratum
 from spatialrr._study.description import InputDescription, describe
 from spatialrr._study.log import InputLog
-from spatialrr._study.tidy.age_column import years_of_life
 from spatialrr._study.tidy.table import LongTable
 
 _RARE_SHARE = 0.1  # a value with under this share of the commonest one's rows may be misspelt
@@ -161,7 +160,7 @@ def _complete_ages(gaps: Bools, spans: Sequence[AgeSpan]) -> str:
         counts = (~np.logical_or.accumulate(gaps[:, first:], axis=1)).sum(axis=0)
         for last, count in zip(spans[first:], counts, strict=True):
             span = AgeSpan(spans[first].start, last.stop)
-            choices.append((years_of_life(span), int(count), span))
+            choices.append((span.width(), int(count), span))
     for share in _COMPLETE_SHARES:
         if enough := [one for one in choices if one[1] >= share * len(gaps) and one[1] > now]:
             _, count, span = max(enough)

@@ -17,8 +17,7 @@ from spatialrr._study.areas.place import Areas, keep_areas
 from spatialrr._study.areas.points import points_from_table
 from spatialrr._study.areas.shapes import Shapes
 from spatialrr._study.areas.source import NO_AREAS, SourceAreas, find_source_areas
-from spatialrr._study.counts import pairing, reference
-from spatialrr._study.counts.denominators import match_denominators
+from spatialrr._study.counts import denominators, reference
 from spatialrr._study.detect import duplicates, totals
 from spatialrr._study.detect.area_totals import set_aside_area_totals
 from spatialrr._study.detect.grouping import find_group_columns
@@ -65,7 +64,7 @@ def read_inputs(
     if not tables:
         return [_find_groups(cases, request)], areas, layer
     people, their_areas = _find_areas(tables.pop(), request, layer, required=False)
-    cases, people, areas = pairing.pair_tables(cases, areas, people, their_areas, request)
+    cases, people, areas = denominators.pair_tables(cases, areas, people, their_areas, request)
     shared = [name for name in cases.columns if name in people.columns]
     return [_find_groups(table, request, shared) for table in (cases, people)], areas, layer
 
@@ -76,7 +75,8 @@ def settle_tables(tables: list[LongTable], request: Request) -> list[LongTable]:
     people = _settle(filters.drop_flag_columns(tables[-1], request), request, on_ages)
     if len(tables) == 1:
         return [people]
-    return match_denominators(_settle(tables[0], request, on_ages, people), people, request)
+    cases = _settle(tables[0], request, on_ages, people)
+    return denominators.match_denominators(cases, people, request)
 
 
 def read_reference(
@@ -92,7 +92,7 @@ def read_reference(
     if any(names_areas(name) and column.size > 1 for name, column in table.columns.items()):
         table, own = _find_areas(table, request, None, required=False)
     table, parent_of = reference.by_parent(table, own, areas, request.options.parent)
-    table = pairing.align_columns(keep_areas(table, parent_of), cases)
+    table = denominators.align_columns(keep_areas(table, parent_of), cases)
     request = reference.reference_request(table, cases, request)
     table = _find_groups(table, request, request.analysis_columns)
     table = _settle(reference.follow_cases(table, cases, request), request, is_reference=True)

@@ -70,7 +70,7 @@ def _parsed(given: Any) -> pyproj.CRS:
         return pyproj.CRS.from_user_input(given)
     except (ProjError, TypeError, ValueError):
         raise InputError(
-            f'--crs: "{given}" is not a known CRS. Give a code such as EPSG:4326, or WKT.'
+            f'"{given}" is not a known CRS. Give --crs a code such as EPSG:4326, or WKT.'
         ) from None
 
 
@@ -112,13 +112,8 @@ def _why_impossible(crs: pyproj.CRS, bounds: Floats, points: Floats) -> str | No
         return f"there is no way from it to longitude and latitude on the Earth. {name_it}."
     if not np.isfinite(degrees).all():
         return f"{extent}, which is off the Earth. {name_it}."
-    if (
-        crs.is_geographic
-        and _degrees_outside_region(crs, degrees) > _FAR_DEGREES
-        and _degrees_outside_region(crs, points[::-1]) == 0
-    ):
-        return swapped
-    return None
+    is_far = crs.is_geographic and _degrees_outside_region(crs, degrees) > _FAR_DEGREES
+    return swapped if is_far and _degrees_outside_region(crs, points[::-1]) == 0 else None
 
 
 def _degrees_outside_region(crs: pyproj.CRS, degrees: Floats) -> float:

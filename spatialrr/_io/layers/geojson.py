@@ -1,4 +1,4 @@
-"""What GDAL leaves unsaid about a GeoJSON file."""
+"""What GDAL skips in a GeoJSON file without a word: malformed features, and numeric ids."""
 
 import json
 import re
@@ -12,7 +12,7 @@ from spatialrr._errors import InputError
 
 _ID = re.compile(r'"id"\s*:')
 _GEOMETRY = re.compile(r'"geometry"\s*:\s*\{')
-_NEXT_VALUE = re.compile(r"[^\s\x1e]")  # \x1e parts the features of a sequence
+_NEXT_VALUE = re.compile(r"[^\s\x1e]")  # \x1e separates the features of a sequence
 
 
 def check_geojson(frame: geopandas.GeoDataFrame, file: Path, name: str) -> geopandas.GeoDataFrame:
@@ -53,8 +53,10 @@ def _features(text: str) -> list[tuple[Any, bool]]:
         return bool(member.get("coordinates"))
 
     decoder = json.JSONDecoder(object_hook=summary, strict=False)
-    features, end = [], 0
+    features: list[tuple[Any, bool]] = []
+    end = 0
     while start := _NEXT_VALUE.search(text, end):
         value, end = decoder.raw_decode(text, start.start())
-        features += value if isinstance(value, list) else [value] * isinstance(value, tuple)
+        if isinstance(value, list | tuple):  # a collection, or one feature of a sequence
+            features += value if isinstance(value, list) else [value]
     return features

@@ -1,23 +1,20 @@
-"""A layer, read and checked."""
-
-from __future__ import annotations
+"""A layer, read and checked. geopandas and GDAL are imported only once a layer is read."""
 
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from spatialrr._errors import InputError
 from spatialrr._io.layers.recognise import is_layer
 from spatialrr._messages import Diagnostic
 
-if TYPE_CHECKING:
-    import geopandas
-
 
 @dataclass(frozen=True)
 class Layer:
-    frame: geopandas.GeoDataFrame  # rows numbered from 0
+    frame: Any  # a GeoDataFrame, with its rows numbered from 0
     name: str  # for messages
     files: tuple[Path, ...]  # all that was read, side files too
     diagnostics: tuple[Diagnostic, ...]
@@ -48,7 +45,7 @@ def read_layer(source: Any, *, layer: str | None = None, crs: Any = None) -> Lay
     return Layer(frame, name, files, tuple(Diagnostic("warning", text) for text in warnings + more))
 
 
-def _from_memory(source: Any, layer: str | None) -> geopandas.GeoDataFrame:
+def _from_memory(source: Any, layer: str | None) -> Any:
     import geopandas
 
     if isinstance(source, geopandas.GeoSeries):
@@ -66,8 +63,7 @@ def _from_memory(source: Any, layer: str | None) -> geopandas.GeoDataFrame:
     return source
 
 
-def _check_shapes(frame: geopandas.GeoDataFrame, name: str) -> list[str]:
-    import numpy as np
+def _check_shapes(frame: Any, name: str) -> list[str]:
     import shapely
 
     from spatialrr._geometry.parts import without_collections

@@ -1,4 +1,4 @@
-"""What a shapefile needs before GDAL can be trusted with it."""
+"""Checks and repairs of a shapefile before GDAL reads it, and the encoding of its text."""
 
 import codecs
 import shutil
@@ -7,7 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pyogrio
+import pyproj
+
 from spatialrr._errors import InputError
+from spatialrr._io.gdal import gdal_path, quiet_gdal
 from spatialrr._io.shapefile_files import SHX_HEADER, SHX_RECORD, is_cut_short, shapefile_files
 
 _FILE_CODE = b"\x00\x00\x27\x0a"
@@ -24,7 +28,7 @@ class CheckedShapefile:
 
 
 def check_shapefile(shp: Path, scratch: Path, name: str) -> CheckedShapefile:
-    """Refuse a damaged shapefile, which GDAL would read in part, and make up for lost files."""
+    """Refuse a damaged shapefile, which GDAL would read in part, and replace a lost index."""
     files = shapefile_files(shp)
     with shp.open("rb") as stream:
         if stream.read(4) != _FILE_CODE:
@@ -42,11 +46,12 @@ def check_shapefile(shp: Path, scratch: Path, name: str) -> CheckedShapefile:
     odd_case = any(not (f.suffix.islower() or f.suffix.isupper()) for f in files.values())
     if not has_index or odd_case or (".prj" in files and not has_projection):
         shp = scratch / "mended.shp"
-        wanted = {".shp", ".dbf", ".cpg", ".shx" * has_index, ".prj" * has_projection}
-        for ending in wanted & files.keys():
+        is_sound = {".shx": has_index, ".prj": has_projection}
+        for ending in files.keys() & {".shp", ".dbf", ".cpg", *filter(is_sound.get, is_sound)}:
             shutil.copyfile(files[ending], shp.with_suffix(ending))
     if not has_index:
-        _rebuild_index(shp)
+        with quiet_gdal(SHAPE_RESTORE_SHX="YES"), gdal_path(shp) as place:
+            pyogrio.list_layers(place)  # opening the copy writes its index
         warnings.append(f"{name}: its .shx file is missing or damaged. It was read without it.")
     index = files[".shx"] if has_index else shp.with_suffix(".shx")
     with index.open("rb") as stream:
@@ -83,8 +88,6 @@ def mend_text(frame: Any) -> Any:
 
 def _is_readable_crs(prj: Path) -> bool:
     """GDAL fails on WKT that it cannot parse, and then --crs could not stand in for it."""
-    import pyproj
-
     text = prj.read_text(encoding="utf-8-sig", errors="replace").strip()
     if text.lower().startswith("projection"):  # ArcInfo's older layout, which only GDAL reads
         return True
@@ -93,21 +96,6 @@ def _is_readable_crs(prj: Path) -> bool:
     except pyproj.exceptions.CRSError:
         return False
     return True
-
-
-def _rebuild_index(shp: Path) -> None:
-    """Each record states its own length, in 16-bit words; the index only lists them."""
-    entries = bytearray()
-    with shp.open("rb") as stream:
-        header = stream.read(SHX_HEADER)
-        end, place = int.from_bytes(header[24:28], "big"), SHX_HEADER // 2
-        while place + 4 <= end:
-            stream.seek(2 * place + 4)
-            length = stream.read(4)
-            entries += place.to_bytes(4, "big") + length
-            place += 4 + max(2, int.from_bytes(length, "big"))
-    words = ((SHX_HEADER + len(entries)) // 2).to_bytes(4, "big")
-    shp.with_suffix(".shx").write_bytes(header[:24] + words + header[28:] + entries)
 
 
 def _check_attributes(dbf: Path, shapes: int, name: str) -> tuple[int, int]:

@@ -18,13 +18,13 @@ from spatialrr._io.layers.features import read_features, read_geoparquet
 from spatialrr._io.layers.recognise import contains, head_of, holds_layer, is_layer
 from spatialrr._io.layers.shapefiles import check_shapefile, mend_text
 from spatialrr._io.shapefile_files import is_shapefile, shapefile_files
+from spatialrr._phrases import listing
 
 _NOT_A_PATH = re.compile(r"[a-z][a-z0-9+.-]+://|[/\\]vsi[a-z0-9_]+[/\\?]", re.IGNORECASE)
 # Files that hold no shapes, but tell GDAL where to fetch some.
 _LINK_FILE = re.compile(rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg")
 _CRS_MEMBER = re.compile(rb'"crs"\s*:\s*\{', re.IGNORECASE)
 _LINKED_CRS = re.compile(rb'"crs"\s*:\s*\{[^}]{0,200}?"(href|url)"\s*:', re.IGNORECASE)
-_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -144,18 +144,16 @@ def _choose(choices: list[_Candidate], layer: str | None, name: str) -> _Candida
         )
     if layer is None and len(choices) == 1:
         return choices[0]
-    listed = ", ".join(choice.label for choice in choices[:_MOST_LISTED])
-    if len(choices) > _MOST_LISTED:
-        listed += f" and {len(choices) - _MOST_LISTED} more"
+    names = listing([choice.label for choice in choices], 20)
     if layer is None:
-        raise InputError(f"{name} holds {len(choices)} layers: {listed}. Choose one with --layer.")
+        raise InputError(f"{name} holds {len(choices)} layers: {names}. Choose one with --layer.")
     matches = [choice for choice in choices if choice.label == layer] or [
         choice
         for choice in choices
         if str(layer).casefold() in (choice.label.casefold(), choice.file.name.casefold())
     ]
     if len(matches) != 1:
-        raise InputError(f'{name} has no layer "{layer}" with shapes. --layer takes: {listed}.')
+        raise InputError(f'{name} has no layer "{layer}" with shapes. Its layers: {names}.')
     return matches[0]
 
 

@@ -9,12 +9,12 @@ import pandas as pd
 from spatialrr._arrays import Bools
 from spatialrr._errors import InputError
 from spatialrr._geometry.parts import merge_parts
-from spatialrr._io.coded import SAMPLE, CodedColumn, matches, sum_by
+from spatialrr._io.coded import SAMPLE, CodedColumn, matches, sum_codes
 from spatialrr._io.vocabulary import normalise
 from spatialrr._options.inputs import InputOptions
 from spatialrr._phrases import counted, listing, quote
 from spatialrr._study.areas.attributes import AreaAttributes
-from spatialrr._study.areas.ids import suggest_nearest
+from spatialrr._study.areas.matching import suggest_nearest
 from spatialrr._study.areas.shapes import Join, Shapes
 from spatialrr._study.areas.us import county_changes
 from spatialrr._study.log import InputLog
@@ -89,7 +89,7 @@ def check_join(
         log.warn(f"{text} They are kept without a shape.{changes}")
     ours, found = join.ours or areas.id_column, match.index[kept & (match.index >= 0)]
     log.remark(f"Matched {quote(ours)} to {quote(theirs.name)} of {shapes.name} {match.how()}.")
-    parts = sum_by(join.shape_of_row[join.shape_of_row >= 0], None, len(theirs.ids))
+    parts = sum_codes(join.shape_of_row[join.shape_of_row >= 0], None, len(theirs.ids))
     if (united := int((parts[found] > 1).sum())) and shapes.name != areas.table:
         log.remark(f"{counted(united, 'area')} had several shapes, which were united.")
     return MatchingSummary(shapes.name, ours, theirs.name, len(found), match.ways, list(lost))

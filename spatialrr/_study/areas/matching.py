@@ -1,25 +1,106 @@
 """Find a table's areas among a layer's shapes, or among another table's areas."""
 
-from collections.abc import Iterator, Mapping
+import difflib
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from spatialrr._arrays import Texts
+from spatialrr._arrays import Bools, Ints, Texts
 from spatialrr._errors import InputError
 from spatialrr._io import vocabulary
 from spatialrr._io.coded import SAMPLE, CodedColumn, matches, mostly, positions, texts
 from spatialrr._phrases import listing, quote
-from spatialrr._study.areas.ids import Match, match_ids
+from spatialrr._study import spelling
 from spatialrr._study.areas.source import SourceAreas
 from spatialrr._study.areas.us import state_code
-from spatialrr._study.spelling import are_codes, code_key, name_key, pad_fips, suffix_of, unwrap
+from spatialrr._study.spelling import are_codes, code_key, name_key, stem_key, suffix_of
 
+_NEAR_IDS = 2000  # a like id is looked for among this many on each side, in sorted order
+_LEAST_LIKENESS = 0.4  # by difflib's ratio
+_SUFFIX = "ignoring a suffix such as County"
+# From the strictest to the loosest: its description, the key of an id, the key of a known id.
+_TIERS: tuple[tuple[str, Callable[[Texts], Texts], Callable[[Texts], Texts]], ...] = (
+    ("exactly", np.asarray, np.asarray),
+    ("ignoring leading zeros, .0, a Census prefix or letter case", code_key, code_key),
+    ("ignoring accents, spaces and punctuation", name_key, name_key),
+    (_SUFFIX, stem_key, stem_key),
+    # James City County is James City, and not James.
+    (_SUFFIX, stem_key, name_key),
+    (_SUFFIX, name_key, stem_key),
+)
 _STATE_SHARE = 0.9  # a column holds states if this share of its values are states
 _MOST_STATE_IDS, _MOST_STATE_LABELS = 80, 200  # more ids, or more labels, are not US states
 # Above 20,000 areas, a column that matches 99% exactly spares the slower tries of the others.
 _MANY_AREAS, _EXACT_SHARE = 20_000, 0.99
+
+
+@dataclass(frozen=True)
+class Match:
+    index: Ints  # into the known ids; -1 where there is none
+    ambiguous: Bools  # matches several, or shares its only match with another id
+    ways: dict[str, int]  # how many were matched in each way
+
+    @property
+    def count(self) -> int:
+        return int((self.index >= 0).sum())
+
+    def how(self) -> str:
+        if len(self.ways) == 1:
+            return next(iter(self.ways))
+        return ", ".join(f"{count:,} {way}" for way, count in self.ways.items())
+
+
+def match_ids(
+    ids: Texts, known: Texts, regions: tuple[Texts, Texts] | None = None, exact: bool = False
+) -> Match:
+    """Find each id among the known ones, by ever looser spellings. No known id is given twice.
+
+    `regions` holds the state, or the like, of each id and of each known id: these must agree.
+    """
+    index = np.full(len(ids), -1, np.int64)
+    ambiguous, free = np.zeros(len(ids), bool), known != ""
+    ways: dict[str, int] = {}
+    for way, key, their_key in _TIERS[: 1 if exact else None]:
+        left, right = np.flatnonzero((index < 0) & ~ambiguous), np.flatnonzero(free)
+        if not len(left) or not len(right):
+            break
+        ours, theirs = key(ids[left]), their_key(known[right])
+        blank = ours == ""
+        if regions is not None:
+            ours, theirs = ours + "\t" + regions[0][left], theirs + "\t" + regions[1][right]
+        keys = CodedColumn.of(theirs)
+        at = positions(ours, keys.labels)
+        found = (at >= 0) & ~blank
+        left, at = left[found], at[found]
+        alone = (keys.sum()[at] == 1) & (CodedColumn(at, keys.labels).sum()[at] == 1)
+        ambiguous[left[~alone]] = True
+        row_of = np.empty(keys.size, np.int64)
+        row_of[keys.codes] = right
+        left, partner = left[alone], row_of[at[alone]]
+        if key is their_key is stem_key:
+            # Baltimore city is not Baltimore County.
+            a, b = suffix_of(ids[left]), suffix_of(known[partner])
+            agree = (a == b) | (a == "") | (b == "")
+            left, partner = left[agree], partner[agree]
+        index[left], free[partner] = partner, False
+        if len(left):
+            ways[way] = ways.get(way, 0) + len(left)
+    return Match(index, ambiguous, ways)
+
+
+def suggest_nearest(ids: Texts, known: Texts) -> str:
+    """A sentence with the known id that looks most like each of the first few ids, or ""."""
+    ordered = np.sort(known[known != ""])
+    found = []
+    for one in ids[:8]:
+        at = int(np.searchsorted(ordered, one))
+        around = list(ordered[max(at - _NEAR_IDS, 0) : at + _NEAR_IDS])
+        close = difflib.get_close_matches(one[:100], around, n=1, cutoff=_LEAST_LIKENESS)
+        found += close
+        ordered = ordered[~np.isin(ordered, close)]
+    return f" The nearest ids there are {listing(found)}." if found else ""
 
 
 @dataclass(frozen=True)
@@ -28,7 +109,7 @@ class IdColumn:
 
     name: str
     ids: Texts
-    others: Mapping[str, Texts]  # its other columns, area by area
+    others: Mapping[str, Callable[[], Texts]]  # its other columns, made only when they are needed
 
 
 @dataclass(frozen=True)
@@ -98,8 +179,9 @@ def _break_tie(tied: list[ColumnMatch], areas: SourceAreas, other: str) -> Colum
 
 
 def _give_other_shapes(rival: ColumnMatch, best: ColumnMatch) -> bool:
-    if (ids := best.theirs.others.get(rival.theirs.name)) is None:
+    if rival.theirs.name not in best.theirs.others:
         return True
+    ids = best.theirs.others[rival.theirs.name]()
     both = (rival.match.index >= 0) & (best.match.index >= 0)
     return bool((rival.theirs.ids[rival.match.index[both]] != ids[best.match.index[both]]).any())
 
@@ -133,7 +215,7 @@ def _attempts_by_name(ids: Texts, region: Texts | None, theirs: IdColumn) -> Ite
     elif region is not None:
         regions = name_key(code_key(region))
         for values in theirs.others.values():
-            their_regions = name_key(code_key(values))
+            their_regions = name_key(code_key(values()))
             if mostly(positions(regions, their_regions) >= 0):
                 if names is ids and matches(ids, ".+, .+").all():
                     names = texts(map(str.removesuffix, ids, ", " + region))
@@ -175,12 +257,14 @@ def _split_state(names: Texts) -> tuple[Texts, Texts] | None:
 def _county_codes_of(theirs: IdColumn) -> Texts | None:
     """The five-digit FIPS codes, if another column has them."""
     names = (n for n in theirs.others if vocabulary.names_areas(n) or vocabulary.names_ids(n))
-    columns = (unwrap(theirs.others[name]) for name in names)
-    return next((pad_fips(ids, True) for ids in columns if matches(ids, r"\d{4,5}").all()), None)
+    columns = (spelling.unwrap(theirs.others[name]()) for name in names)
+    return next(
+        (spelling.pad_fips(ids, True) for ids in columns if matches(ids, r"\d{4,5}").all()), None
+    )
 
 
 def _states_of(theirs: IdColumn) -> Texts | None:
-    columns = [theirs.others[name] for name in theirs.others if vocabulary.names_regions(name)]
+    columns = [theirs.others[name]() for name in theirs.others if vocabulary.names_regions(name)]
     if (fips := _county_codes_of(theirs)) is not None:
         columns.append(texts(code[:2] for code in fips))
     states = map(_state_codes, columns)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from spatialrr._arrays import Bools, Floats, Ints, Texts
 from spatialrr._errors import InputError
 from spatialrr._geometry.centroids import centroids
-from spatialrr._io.coded import SAMPLE, matches, positions, sum_by, texts
+from spatialrr._io.coded import SAMPLE, matches, positions, sum_codes, texts
 from spatialrr._io.vocabulary import names_fips, natural_key
 from spatialrr._options.inputs import InputOptions
 from spatialrr._phrases import counted, listing, quote
@@ -72,7 +72,7 @@ def place_areas(
     merging = matching = unmatched_shapes = None
     if crosswalk:
         source, merged_of, merging = crosswalk.merge(source, log)
-    candidates = sum_by(merged_of, has_rows, len(source.ids)) > 0
+    candidates = sum_codes(merged_of, has_rows, len(source.ids)) > 0
     others = tuple(name for table in tables for name in (*table.columns, *table.aliases))
     name, ids = tables[0].name, source.ids
     attributes = AreaAttributes(name, source.column, ids, ids, source.attributes, others)

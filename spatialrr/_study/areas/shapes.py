@@ -1,8 +1,8 @@
 """The layer's columns that could hold ids, and the join of a table's areas to its shapes."""
 
-import functools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import filterfalse
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,7 @@ from spatialrr._io.coded import CodedColumn, distinct, mostly, positions
 from spatialrr._io.layers import Layer
 from spatialrr._io.tables.frames import to_arrow
 from spatialrr._study.areas.crosswalk import Crosswalk
-from spatialrr._study.areas.ids import match_ids
-from spatialrr._study.areas.matching import ColumnMatch, IdColumn, best_match
+from spatialrr._study.areas.matching import ColumnMatch, IdColumn, best_match, match_ids
 from spatialrr._study.areas.source import SourceAreas
 from spatialrr._study.selectors import Selector
 from spatialrr._study.spelling import are_codes, code_key
@@ -53,7 +52,7 @@ class Shapes:
         if shape_id and not self.id:
             raise no_such_column("--shape-id", shape_id, self.name, list(self._names))
 
-    @functools.cached_property
+    @cached_property
     def columns(self) -> dict[str, CodedColumn]:
         """The columns that could hold ids."""
         return {
@@ -88,10 +87,10 @@ class Shapes:
         chosen = self.id or chosen
         names = [chosen] if chosen else list(columns)
         shapes = {name: _shapes_by(name, columns, bool(chosen), crosswalk) for name in names}
-        candidates = [
-            IdColumn(name, shape.labels, _OtherColumns(columns, shape, name))
-            for name, shape in shapes.items()
-        ]
+        candidates = []
+        for name, shape in shapes.items():
+            others = {n: partial(shape.look_up, c) for n, c in columns.items() if n != name}
+            candidates.append(IdColumn(name, shape.labels, others))
         found = best_match(areas, candidates, self.name)
         shape_of_row = np.full(len(rows), -1)
         shape_of_row[rows] = shapes[found.theirs.name].codes
@@ -104,23 +103,6 @@ def _may_be_ids(values: pd.Series) -> bool:
     sample = values.iloc[:_SAMPLED_ROWS].dropna()
     repeats = len(sample) == _SAMPLED_ROWS and sample.nunique() < _SAMPLED_ROWS / 2
     return not repeats and not (sample % 1 != 0).any()
-
-
-class _OtherColumns(Mapping[str, Texts]):
-    """The layer's other columns, shape by shape. Made when needed: most joins need none."""
-
-    def __init__(self, columns: dict[str, CodedColumn], shape: CodedColumn, name: str) -> None:
-        self._columns = {key: column for key, column in columns.items() if key != name}
-        self._shape = shape
-
-    def __getitem__(self, name: str) -> Texts:
-        return self._shape.look_up(self._columns[name])
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
 
 
 def _shapes_by(

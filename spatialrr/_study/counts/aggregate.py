@@ -15,7 +15,6 @@ from spatialrr._study.counts.arrays import CountFlags, Counts, SuppressedCounts
 from spatialrr._study.counts.cells import Cells
 from spatialrr._study.counts.reference import ReferencePopulation
 from spatialrr._study.counts.store import CountStore
-from spatialrr._study.tidy.age_column import years_of_life
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ class Aggregator:
 
     def _suggest_ages(self, broken: Bools) -> str:
         runs = self._runs(~self.cells.by_age(broken)) if self.cells.spans else []
-        return f"with --ages {max(runs, key=years_of_life)} the data are complete" if runs else ""
+        return f"with --ages {max(runs, key=AgeSpan.width)} the data are complete" if runs else ""
 
     def _note_absent_years(self, notes: Texts, absent: Bools, groups: Bools) -> Bools:
         """Name the years for which an area has no row at all. Gives the absences that remain."""

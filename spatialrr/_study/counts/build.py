@@ -7,9 +7,8 @@ import numpy as np
 from spatialrr._io import limits
 from spatialrr._study.areas.place import Placement
 from spatialrr._study.counts import reference as references
-from spatialrr._study.counts.age_groups import find_age_groups
 from spatialrr._study.counts.aggregate import Aggregator
-from spatialrr._study.counts.cells import Cells, adjusted_levels
+from spatialrr._study.counts.cells import Cells, adjusted_levels, find_age_groups
 from spatialrr._study.counts.index import index_counts
 from spatialrr._study.detect.populations import find_overlaps
 from spatialrr._study.reader import InputReader

@@ -2,17 +2,19 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._errors import InputError
-from spatialrr._io.coded import CodedColumn, distinct, mostly, positions, sum_by, texts
+from spatialrr._io.coded import CodedColumn, distinct, mostly, positions, sum_codes, texts
 from spatialrr._io.vocabulary import find_column, names_areas, topic_of
 from spatialrr._options.inputs import InputOptions
 from spatialrr._phrases import listing, quote
-from spatialrr._study.areas.ids import match_ids
+from spatialrr._stats.rates import sum_by
+from spatialrr._study.areas.matching import match_ids
 from spatialrr._study.areas.place import Areas, Placement
 from spatialrr._study.areas.source import SourceAreas
 from spatialrr._study.areas.us import state_code
@@ -123,15 +125,16 @@ class ReferencePopulation:
             )
         if decision := self.store.objection(chosen):
             raise InputError(decision.text)
-        sums, inside = self.store.add(chosen), self._by_parent(population)
+        by_parent = partial(sum_by, group_of=self.areas.parent_of, groups=self.store.areas)
+        sums, inside = self.store.add(chosen), by_parent(population)
         cases, people, unknown = sums.cases, sums.population, sums.incomplete
         if sums.suppressed_halfwidth is not None:
             unknown |= sums.suppressed_halfwidth > 0
-        smaller = (cases < self._by_parent(least) - 1e-6) | (people < inside * (1 - ROUNDING))
+        smaller = (cases < by_parent(least) - 1e-6) | (people < inside * (1 - ROUNDING))
         if summary is None:
             # A total with more people than its areas, when they lack no row, is another region's.
             larger = people > inside * (1 + PEOPLE_SHARE) + PEOPLE_SLACK
-            larger &= (self._by_parent(gaps) == 0) & (not self.omits_rows)
+            larger &= (by_parent(gaps) == 0) & (not self.omits_rows)
             unknown |= ((smaller | larger) & ~unknown).any(axis=1, keepdims=True)
             cases, people = np.where(unknown, np.nan, [cases, np.maximum(people, inside)])
             return None if unknown.all() else Reference(cases, people)
@@ -150,10 +153,6 @@ class ReferencePopulation:
         fault = f"The reference, {summary.file}, has fewer cases or people than its areas"
         self._refuse(smaller, fault, fix)
         return Reference(cases, np.maximum(people, inside))
-
-    def _by_parent(self, values: Floats | Bools) -> Floats:
-        columns = [sum_by(self.areas.parent_of, column, self.store.areas) for column in values.T]
-        return np.stack(columns, axis=1)
 
     def _refuse(self, cells: Bools, fault: str, fix: str) -> None:
         if cells.any():
@@ -203,7 +202,7 @@ def from_totals(
 def _parents_of_totals(totals: list[Ints], placement: Placement) -> Ints:
     """For each total, the parent whose areas are exactly its members, or -1."""
     parent_of_area = np.append(placement.areas.parent_of, -1)[placement.area_of]
-    sizes = sum_by(parent_of_area[parent_of_area >= 0], None, len(placement.areas.parent_names))
+    sizes = sum_codes(parent_of_area[parent_of_area >= 0], None, len(placement.areas.parent_names))
     parent_of = np.full(len(totals), -1)
     for at, members in enumerate(totals):
         parents = parent_of_area[members[placement.has_rows[members]]]

@@ -1,11 +1,28 @@
-"""The built-in standard populations.
+"""Standard populations: the built-in ones, and a user's file of ages and weights.
 
 The figures are those of the US National Cancer Institute's SEER program, which distributes them
 with SEER*Stat: https://seer.cancer.gov/stdpopulations/, in 19 age groups and, for us2000, by
 single years of age.
 """
 
+import difflib
+import math
+import os
 from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spatialrr._errors import InputError
+from spatialrr._io.age_spans import AgeSpan
+from spatialrr._io.tables.raw import RawTable
+from spatialrr._io.vocabulary import is_total, name_rank
+from spatialrr._options.inputs import InputOptions
+from spatialrr._phrases import listing, quote
+from spatialrr._study.reader import InputReader
+from spatialrr._study.tidy.age_column import check_sequence
+from spatialrr._study.tidy.ages import read_ages
+from spatialrr._study.tidy.values import find_decimal_mark, read_numbers
 
 _SINGLE_YEARS = tuple(range(101))
 _NINETEEN_GROUPS = (0, 1, *range(5, 90, 5))
@@ -13,13 +30,18 @@ _NINETEEN_GROUPS = (0, 1, *range(5, 90, 5))
 
 @dataclass(frozen=True)
 class Standard:
-    """A standard population. Each group runs up to the next one's first age; the last is open."""
+    """A standard population. Each group runs up to the next one's first age, the last to `end`."""
 
     name: str
     title: str
     source: str
-    from_ages: tuple[int, ...]
-    population: tuple[int, ...]
+    from_ages: tuple[float, ...]
+    population: tuple[float, ...]
+    end: float = math.inf
+
+    @property
+    def spans(self) -> list[AgeSpan]:
+        return list(map(AgeSpan, self.from_ages, (*self.from_ages[1:], self.end)))
 
 
 def _from_seer(name: str, title: str, origin: str, population: tuple[int, ...]) -> Standard:
@@ -103,3 +125,58 @@ _ALL = (
 # fmt: on
 
 STANDARDS = {standard.name: standard for standard in _ALL}
+
+
+def load_standard(options: InputOptions, reader: InputReader) -> Standard:
+    source = options.standard
+    if isinstance(source, str):
+        name = source.strip().lower().replace("_", "-")
+        if name in STANDARDS:
+            return STANDARDS[name]
+        if not os.path.exists(os.path.expanduser(source)):
+            near = difflib.get_close_matches(name, STANDARDS, n=1)
+            raise InputError(
+                f"--standard names {quote(source)}, which is neither a file nor one of "
+                f"{listing(list(STANDARDS), 30)}.{f' Did you mean {near[0]}?' if near else ''}"
+            )
+    elif isinstance(source, dict | pd.Series):
+        source = pd.DataFrame(list(source.items()), columns=["age", "weight"])
+    table = reader.table(source, "the standard")
+    age, size = _find_columns(table)
+    ages = table.coded(age)
+    table = table.keep(~ages.labels_where(is_total)[ages.codes])
+    labels, place = list(table.coded(age).values()), f"{table.name}, column {quote(age)}"
+    reading = read_ages(labels, place, options.age_codes)
+    are_counts = name_rank("population", size) is not None
+    decimal, doubts = find_decimal_mark(table, [size], options, are_counts)
+    reader.log.findings += [*reading.warnings, *doubts]
+    sizes: dict[AgeSpan, float] = {}
+    for row, value in enumerate(read_numbers(table, size, decimal).values):
+        span = reading.spans.get(labels[row])
+        if span is None or span in sizes or np.isnan(value):
+            raise InputError(
+                f"{table.locate(row)}: a standard needs one row, with a weight, for each age "
+                "group. Fill this one in, or remove it."
+            )
+        sizes[span] = value
+    if not sizes:
+        raise InputError(f"{table.name} has no age groups. Give a row for each.")
+    check_sequence(spans := sorted(sizes), place)
+    starts, weights = tuple(span.start for span in spans), tuple(sizes[span] for span in spans)
+    return Standard(table.name, table.name, "the user's file", starts, weights, spans[-1].stop)
+
+
+def _find_columns(table: RawTable) -> tuple[str, str]:
+    names = list(table.columns)
+    ages = [name for name in names if name_rank("age", name) is not None]
+    sizes = [name for name in names if name_rank("weight", name) is not None]
+    sizes = [name for name in sizes if not table.coded(name).labels[0][:1].isalpha()]
+    if len(names) == 2:
+        ages = ages or [name for name in names if name not in sizes][:1]
+        sizes = [name for name in names if name not in ages]
+    if not ages or not sizes or any(name[:1].isdigit() for name in names):
+        raise InputError(
+            f"As a standard, {table.name} needs a header with the columns age and weight (or "
+            f"population). It has {listing(names, quoted=True)}."
+        )
+    return ages[0], sizes[0]

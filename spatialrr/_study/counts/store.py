@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatialrr._arrays import Bools, Floats, Ints
-from spatialrr._io.coded import CodedColumn, sum_by
+from spatialrr._io.coded import CodedColumn, sum_codes
 from spatialrr._study.log import Decision
 
 
@@ -110,16 +110,16 @@ class CountStore:
         if self.cases.suppressed_halfwidth is not None:
             widths = self.cases.suppressed_halfwidth[case_rows]
             at = self.cases.position[case_rows][~np.isnan(widths)]
-            halfwidth = sum_by(at, widths[~np.isnan(widths)], cases.size).reshape(cases.shape)
-            suppressed = sum_by(at // cells, None, self.areas).astype(np.int64)
+            halfwidth = sum_codes(at, widths[~np.isnan(widths)], cases.size).reshape(cases.shape)
+            suppressed = sum_codes(at // cells, None, self.areas).astype(np.int64)
         return GroupSums(cases, population, present, partial, empty, halfwidth, suppressed)
 
     def areas_with_rows(self, groups: Ints) -> Bools:
         """Which areas have any row for these groups' denominators."""
         rows = self.populations.rows(np.unique(self.denominator_of[groups]))
         area = self.populations.position[rows] // len(self.rows_per_cell)
-        return sum_by(area, None, self.areas) > 0
+        return sum_codes(area, None, self.areas) > 0
 
     def _sum(self, entries: Entries, rows: Ints | slice, values: Floats | None) -> Floats:
         values, size = None if values is None else values[rows], len(self.rows_per_cell)
-        return sum_by(entries.position[rows], values, self.areas * size).reshape(-1, size)
+        return sum_codes(entries.position[rows], values, self.areas * size).reshape(-1, size)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from spatialrr._arrays import Floats, Ints, Texts
 from spatialrr._io import vocabulary
-from spatialrr._io.coded import matches, mostly, positions, sum_by, texts
+from spatialrr._io.coded import matches, mostly, positions, sum_codes, texts
 from spatialrr._phrases import listing, quote
 from spatialrr._study.areas.column import InLayer
 from spatialrr._study.areas.source import SourceAreas, group_positions
@@ -111,7 +111,7 @@ class _Search:
             prefixes = text.iloc[longer].str.slice(0, length).to_numpy(object)
             owner = positions(prefixes, self._ids[short])
             longer, owner = longer[owner >= 0], owner[owner >= 0]
-            sums = sum_by(owner, self._size[longer], len(short))
+            sums = sum_codes(owner, self._size[longer], len(short))
             is_close = np.abs(sums - self._size[short]) <= tolerance * sums
             # Among ids 1, 2, ... 10, 11 a few sums agree by chance; in a hierarchy most do.
             if not mostly(is_close[sums > 0]):

@@ -7,14 +7,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from spatialrr._errors import InputError
-from spatialrr._io.age_spans import AgeSpan, parse_span
+from spatialrr._io.age_spans import LIFESPAN, AgeSpan, parse_span
 from spatialrr._io.vocabulary import is_unknown
 from spatialrr._options.inputs import InputOptions
 from spatialrr._phrases import listing, quote
 from spatialrr._study.tidy.ages import GREATEST_CODE, ask_for_codes, parse_groups, read_ages
 from spatialrr._study.tidy.table import LongTable
 
-LIFESPAN = 100  # few live longer, so a table that reaches this age has all the old
 _USUAL_OPEN_AGE = 80  # a last group that starts here or later is rarely closed
 _MOST_GROUPS = 30  # populations with this many age groups are in single years
 
@@ -80,32 +79,6 @@ def extent(spans: Iterable[AgeSpan]) -> AgeSpan:
     return AgeSpan(min(starts), max(stops))
 
 
-def years_of_life(span: AgeSpan) -> float:
-    """A span's width, with an open end taken as the `LIFESPAN`."""
-    return min(span.stop, LIFESPAN) - span.start
-
-
-def _parse_range(text: str) -> AgeSpan:
-    if span := parse_span(re.sub(r"\.\.$", "+", text.replace(",", "-"))):
-        return span
-    raise InputError(f"--ages cannot be {quote(text)}. Give a span such as 40-74, 45+ or <20.")
-
-
-def _are_years(
-    cases: LongTable, labels: list[str], populations: LongTable, options: InputOptions
-) -> bool:
-    """Whether the bare numbers of a table of cases are ages in years, and not groups' starts."""
-    known = [label for label in labels if not is_unknown(label)]
-    if not known or not all(re.fullmatch("[0-9]{1,3}", label) for label in known):
-        return cases.is_line_list
-    ages, starts = set(map(int, known)), {span.start for span in spans_of(populations)}
-    if max(ages) > GREATEST_CODE:
-        return cases.is_line_list or not ages <= starts or len(starts) >= _MOST_GROUPS
-    if max(starts) > GREATEST_CODE and not options.ages:
-        raise ask_for_codes(age_place(cases), min(ages), max(ages))
-    return True
-
-
 def check_sequence(spans: list[AgeSpan], place: str, allow_gaps: bool = False) -> None:
     """Refuse sorted age groups that overlap, or that leave a gap."""
     for a, b in itertools.pairwise(spans):
@@ -137,3 +110,24 @@ def spans_within(spans: Iterable[AgeSpan], wanted: AgeSpan, place: str, who: str
                 f"The groups there start at {listing([f'{span.start:g}' for span in spans], 25)}."
             )
     return [span for span in spans if wanted.start <= span.start and span.stop <= wanted.stop]
+
+
+def _parse_range(text: str) -> AgeSpan:
+    if span := parse_span(re.sub(r"\.\.$", "+", text.replace(",", "-"))):
+        return span
+    raise InputError(f"--ages cannot be {quote(text)}. Give a span such as 40-74, 45+ or <20.")
+
+
+def _are_years(
+    cases: LongTable, labels: list[str], populations: LongTable, options: InputOptions
+) -> bool:
+    """Whether the bare numbers of a table of cases are ages in years, and not groups' starts."""
+    known = [label for label in labels if not is_unknown(label)]
+    if not known or not all(re.fullmatch("[0-9]{1,3}", label) for label in known):
+        return cases.is_line_list
+    ages, starts = set(map(int, known)), {span.start for span in spans_of(populations)}
+    if max(ages) > GREATEST_CODE:
+        return cases.is_line_list or not ages <= starts or len(starts) >= _MOST_GROUPS
+    if max(starts) > GREATEST_CODE and not options.ages:
+        raise ask_for_codes(age_place(cases), min(ages), max(ages))
+    return True
