@@ -81,7 +81,9 @@ class CodedColumn:
         return np.array([bool(test(label)) for label in self.labels], bool)
 
     def rows_with(self, labels: Iterable[str]) -> Bools:
-        return (positions(self.labels, list(labels)) >= 0)[self.codes]
+        found = positions(self.labels, list(labels)) >= 0
+        is_mixed = found.any() and not found.all()
+        return found[self.codes] if is_mixed else np.full(len(self.codes), found.any())
 
     def take(self, rows: Ints | Bools) -> "CodedColumn":
         return CodedColumn(self.codes[rows], self.labels)

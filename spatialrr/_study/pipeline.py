@@ -70,12 +70,15 @@ def read_inputs(
 
 
 def settle_tables(tables: list[LongTable], request: Request) -> list[LongTable]:
-    """Leave rows of cases and of people that can be added up, and that belong together."""
+    """Leave rows of cases and of people that can be added up, and that belong together.
+
+    The list is emptied, so that each table's memory is freed once a step has copied it.
+    """
     on_ages = [one for one in request.where if filters.names_age(tables[0], one.column)]
-    people = _settle(filters.drop_flag_columns(tables[-1], request), request, on_ages)
-    if len(tables) == 1:
+    people = _settle(filters.drop_flag_columns(tables.pop(), request), request, on_ages)
+    if not tables:
         return [people]
-    cases = _settle(tables[0], request, on_ages, people)
+    cases = _settle(tables.pop(), request, on_ages, people)
     return denominators.match_denominators(cases, people, request)
 
 

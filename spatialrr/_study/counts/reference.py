@@ -134,7 +134,7 @@ class ReferencePopulation:
         if summary is None:
             # A total with more people than its areas, when they lack no row, is another region's.
             larger = people > inside * (1 + PEOPLE_SHARE) + PEOPLE_SLACK
-            larger &= (by_parent(gaps) == 0) & (not self.omits_rows)
+            larger &= (by_parent(gaps.astype(float)) == 0) & (not self.omits_rows)
             unknown |= ((smaller | larger) & ~unknown).any(axis=1, keepdims=True)
             cases, people = np.where(unknown, np.nan, [cases, np.maximum(people, inside)])
             return None if unknown.all() else Reference(cases, people)

@@ -111,6 +111,7 @@ def _choose(table: LongTable, name: str, parts: Parts, rule: Rule, request: Requ
         top: _compare(used, keys, column.rows_with([top]), column.rows_with(leaves[top]), of_people)
         for top in sorted(set(parts) - inner)
     }
+    del keys  # as large as a column, and the table is about to be copied
     mismatched = [t for t, c in found.items() if not c.agrees or (c.lacks_parts and c.covers_all)]
     is_stratified = not {name, f"{name} Code"}.isdisjoint(map(table.find, request.options.by))
     if table.topic(name) == "cause" and not is_stratified:
