@@ -1,4 +1,4 @@
-"""Made-up tables and layers, and the answers for them worked out with pandas alone."""
+"""Simulated tables and layers, and the answers for them worked out with pandas alone."""
 
 import re
 
@@ -54,9 +54,10 @@ def layer(**columns):
     return gpd.GeoDataFrame(columns, geometry=boxes, crs="EPSG:4326")
 
 
-def load(counts, shapes=None, selectors=(), **options):
+def load(counts, shapes=None, selectors=(), requirements=None, **options):
     settings = InputOptions.from_keywords(options)
-    return load_study(counts, shapes, settings, Requirements(selectors=tuple(selectors)))
+    requirements = requirements or Requirements(selectors=tuple(selectors))
+    return load_study(counts, shapes, settings, requirements)
 
 
 def counts_of(study, stratum=0):
@@ -98,7 +99,7 @@ def written(folder, text, name="counts.csv", encoding="utf-8"):
 
 
 def wonder(frame, *, hide=False, totals=False, separator="\t", dataset="Underlying Cause of Death"):
-    """A made-up export in CDC WONDER's layout. Counts under 10 are suppressed."""
+    """A simulated export in CDC WONDER's layout. Counts under 10 are suppressed."""
 
     def line(note, fips, age, cases, people):
         name = fips and f"{NAMES[IDS.index(fips)]} County, {'AL' if fips < '02' else 'NM'}"

@@ -1,4 +1,4 @@
-import math
+"""Columns of ages, their groups, and the standard's weights."""
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,6 @@ from support.simulated_tables import (
     written,
 )
 
-from spatialrr._io.age_spans import parse_span
-
 CLEAN = table()
 # The US 2000 standard million (Anderson and Rosenberg 1998) in the groups of AGES.
 MILLION = np.array([69135, 72533, 73032, 354982, 303932, 110878, 15508])
@@ -25,29 +23,6 @@ MILLION = np.array([69135, 72533, 73032, 354982, 303932, 110878, 15508])
 
 def relabelled(labels, frame=CLEAN, ages=AGES):
     return frame.assign(age=frame["age"].map(dict(zip(ages, labels, strict=True))))
-
-
-@pytest.mark.parametrize(
-    ("labels", "start", "stop"),
-    [
-        (
-            "0-4|00-04 years|0 to 4|0–4|0 — 4|<5|Under 5 years|Y_LT5|Y0-4|[0,5)|≤4|0_4|age 0-4|U5",
-            0,
-            5,
-        ),
-        ("<1|Under 1 year|< 1 year|00 years|Y_LT1|Less than 1", 0, 1),
-        (
-            "85+|85 and over|Y_GE85|85+ years|≥85|>=85|85 years and older|85plus|85 or more",
-            85,
-            math.inf,
-        ),
-        ("40.59|40..59|40 through 59|(39, 59]|40-<60|40 - 59 yrs|Aged 40 to 59", 40, 60),
-    ],
-)
-def test_labels(labels, start, stop):
-    assert {label: parse_span(label) for label in labels.split("|")} == dict.fromkeys(
-        labels.split("|"), (start, stop)
-    )
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,7 @@ def test_topojson(tmp_path):
 
 def test_us_atlas(shared):
     path = shared / "us" / "counties-10m.json"
-    with pytest.raises(InputError, match="3 layers: counties, states, nation"):
+    with pytest.raises(InputError, match="3 layers: counties, states and nation"):
         read_layer(path, crs=4326)
     layer = read_layer(path, layer="counties", crs=4326)
     assert (len(layer.frame), layer.diagnostics) == (3231, ())
@@ -116,7 +116,7 @@ def test_several_layers_are_named_and_tables_do_not_count(frame, tmp_path):
     frame.to_file(path, layer="Counties")
     assert_is_the_frame(read_layer(path))
     frame[:1].to_file(path, layer="state")
-    with pytest.raises(InputError, match=r"2 layers: Counties, state\. Choose one with layer="):
+    with pytest.raises(InputError, match=r"2 layers: Counties and state\. Choose one with layer="):
         read_layer(path)
     with pytest.raises(InputError, match=r'no layer "tracts".*Counties, state'):
         read_layer(path, layer="tracts")
@@ -136,7 +136,7 @@ def test_zipped_shapefiles(shp, prefix):
 
 def test_a_zip_or_a_folder_with_several_layers(shp, frame):
     path = zipped(shp.with_name("a.zip"), list(shp.parent.iterdir()), ["2010/", "2020/"])
-    with pytest.raises(InputError, match=r"2010/areas\.shp, 2020/areas\.shp"):
+    with pytest.raises(InputError, match=r"2010/areas\.shp and 2020/areas\.shp"):
         read_layer(path)
     assert_is_the_frame(read_layer(path, layer="2020/areas.shp"))
     frame[:1].to_file(shp.with_name("state.shp"))
