@@ -32,6 +32,7 @@ class _Coverage(NamedTuple):
 
 
 def review(inputs: IndexedInputs, strata: Sequence[Stratum], log: InputLog) -> InputDescription:
+    """Describe the study, and log its remarks and warnings."""
     coverage = _find_coverage(inputs.cases, inputs.aggregator, strata)
     description = describe(inputs, strata, coverage.totals_fit, int(coverage.lacks_rate.sum()))
     _report_counts(inputs, description, log)
@@ -137,7 +138,7 @@ def _report_coverage(inputs: IndexedInputs, found: _Coverage, when: str, log: In
             "the table, --cases and --population."
         )
     if found.is_empty.any():
-        log.warn(f"{which(found.is_empty)} have no rows besides totals or other ages.")
+        log.warn(f"In {which(found.is_empty)} the only rows are totals, or for other ages.")
 
 
 def _rare_values(store: CountStore) -> str:

@@ -9,9 +9,11 @@ from spatialrr._messages import Diagnostic
 from spatialrr._phrases import counted, listing, quote
 
 Severity = Literal["warning", "remark"]
-# How a thing was told: by a label or heading, the dialect's own marks, codes that nest, sums,
-# rows with equal keys, populations that repeat, or an option of the user's.
-Rule = Literal["label", "dialect", "codes", "sums", "equal keys", "equal populations", "option"]
+# What an inference rests on: a label or heading, the dialect's own marks, codes that nest, sums,
+# rows with equal keys, populations that repeat, a column that only one table has, or an option.
+Rule = Literal[
+    "label", "dialect", "codes", "sums", "equal keys", "equal populations", "one table", "option"
+]
 
 
 class Action(Enum):
@@ -24,7 +26,7 @@ class Action(Enum):
     KEPT_AS_AREA = "It is kept as an area."
     ROWS_ADDED = "The rows are added up."
     COPIES_DROPPED = "One of each is kept."
-    POPULATION_SHARED = "It is counted once."
+    POPULATION_SHARED = "Each population is counted once."
     NOT_ADDITIVE = "Its rows cannot be added up."
 
 

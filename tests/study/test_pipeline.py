@@ -66,6 +66,13 @@ def test_each_inference_is_a_decision(frame, options, column, rule, action, over
     assert messages == ([decision.severity] if decision.severity else [])
 
 
+def test_a_column_that_the_populations_lack_shares_them():
+    cases, people = by_cause()
+    (decision,) = load(cases.drop(columns="population"), population_file=people).decisions
+    assert (decision.column, decision.rule) == ("cause", "one table")
+    assert decision.action is Action.POPULATION_SHARED
+
+
 def test_a_decision_reads_well_in_both_spellings():
     text = load(by_cause(name="sex", causes="mf")[0]).decisions[0].text
     start = (

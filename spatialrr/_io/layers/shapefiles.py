@@ -99,7 +99,7 @@ def _is_readable_crs(prj: Path) -> bool:
 
 
 def _check_attributes(dbf: Path, shapes: int, name: str) -> tuple[int, int]:
-    """Check that the .dbf is whole and has a row for each shape; its code page and first byte."""
+    """Refuse a .dbf that lacks rows. Gives its code page, and the byte at which its rows start."""
     with dbf.open("rb") as stream:
         header = stream.read(32)
     rows, start, width, code_page = struct.unpack("<4xIHH17xB2x", header.ljust(32, b"\xff"))

@@ -23,7 +23,7 @@ from spatialrr._study.selectors import Selector
 from spatialrr._study.spelling import are_codes, code_key
 from spatialrr._study.tidy.columns import no_such_column
 
-_SAMPLED_ROWS = 20_000  # whole numbers of which half repeat in so many rows are not ids
+_SAMPLED_ROWS = 20_000  # a column of integers holds no ids if half of so many rows repeat
 
 
 def column_of(frame: pd.DataFrame, label: Any) -> CodedColumn:

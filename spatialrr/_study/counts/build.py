@@ -37,8 +37,8 @@ def index_inputs(
     count = len(areas.ids)
     cells = Cells(adjusted_levels(tables[0], tables[-1], options.adjust_for, placement.attributes))
     if request.uses_ages:
-        outside = reference.table if reference else None
-        cells = find_age_groups(cells, tables, outside, request, reader)
+        rows = reference.table if reference else None
+        cells = find_age_groups(cells, tables, rows, request, reader)
     limits.check_limit(count * cells.count, limits.CELLS_AT_ONCE, "areas × ages", tables[0].name)
     cases = find_overlaps(cells.known_rows(tables[0]), options)
     people = cells.known_rows(tables[1]) if len(tables) > 1 else None

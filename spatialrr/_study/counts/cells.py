@@ -179,7 +179,7 @@ def _fit_standard(
     ours, covered = extent(spans), extent(theirs)
     if ours.start < covered.start or ours.stop > covered.stop:
         raise InputError(
-            f"The standard {standard.name} covers ages {covered}, but {place} has ages {ours}. "
+            f"As the standard, {standard.name} covers ages {covered}, but {place} has ages {ours}. "
             "Narrow them with --ages."
         )
     for span, age in ((one, end) for one in spans for end in one):
@@ -187,7 +187,7 @@ def _fit_standard(
         if cut and (age in ours or span.start < cut.start or span.stop > cut.stop):
             raise InputError(
                 f"The age group {span} of {place} has a boundary at age {age:g}, which cuts "
-                f"through the group {cut} of the standard {standard.name}. Regroup with "
+                f"through the group {cut} of {standard.name}. Regroup with "
                 "--age-groups or --ages, or choose a finer --standard (us2000 has single years)."
             )
     groups = _shared_groups(spans, theirs)
@@ -195,7 +195,7 @@ def _fit_standard(
     weights = np.array([sizes[(starts >= a) & (starts < b)].sum() for a, b in groups], float)
     if not weights.all():
         raise InputError(
-            f"The standard {standard.name} gives no weight to ages {groups[weights.argmin()]}. "
+            f"As the standard, {standard.name} gives no weight to ages {groups[weights.argmin()]}. "
             "Leave them out with --ages, or join them to others with --age-groups."
         )
     return groups, weights / weights.sum()

@@ -19,6 +19,7 @@ from spatialrr._phrases import counted, listing, quote
 from spatialrr._study.areas.matching import IdColumn, best_match, fill_blanks, suggest_nearest
 from spatialrr._study.areas.source import SourceAreas
 from spatialrr._study.detect.grouping import MOST_LABELS, one_spelling
+from spatialrr._study.log import Action
 from spatialrr._study.request import Request
 from spatialrr._study.tidy.filters import require_rows
 from spatialrr._study.tidy.table import LongTable
@@ -65,9 +66,9 @@ def _match_areas(
     lost = np.sort(ours.ids[index < 0])
     if len(lost) and request.options.unmatched != "keep" and request.options.crosswalk is None:
         raise InputError(
-            f"{len(lost):,} of the {len(index):,} areas in {cases.name} are not in {other}: "
-            f"{listing(lost)}.{suggest_nearest(lost, theirs.ids)} Correct them, or keep them "
-            "without a rate with `--unmatched keep`."
+            f"{len(lost):,} of the {len(index):,} areas in {cases.name} cannot be found in "
+            f"{other}: {listing(lost)}.{suggest_nearest(lost, theirs.ids)} Correct them, or keep "
+            "them without a rate with `--unmatched keep`."
         )
     index[index < 0] = len(theirs.ids) + np.arange(len(lost))
     if set(match.ways) - {"exactly"}:
@@ -204,6 +205,9 @@ def match_denominators(cases: LongTable, people: LongTable, request: Request) ->
     people = replace(people, pooled=people_only)
     for name in shared:
         people = _pair_values(cases, people, name, request)
+    for name in sorted(cases_only - cases.pooled - cases.shared_denominator):
+        evidence = f"{people.name} is not split by it"
+        cases = cases.deciding(name, "one table", evidence, Action.POPULATION_SHARED, "", None)
     cases = replace(cases, shared_denominator=cases_only - cases.pooled)
     return [require_rows(cases), _check_areas_covered(cases, require_rows(people))]
 
@@ -243,7 +247,8 @@ def _pair_values(cases: LongTable, people: LongTable, name: str, request: Reques
     unstudied = set() if is_picked else {one for one in extra if not _was_studied(cases, name, one)}
     if unstudied:
         people = people.select(name, set(column.labels) - unstudied)
-        people = (people.remark if is_year else people.warning)(
+        note = people.remark if is_year else people.warning
+        people = note(
             f"{cases.cite(name)} has no row for {listing(sorted(unstudied), 6)}, so those rows of "
             f"{people.name} are left out. To count them, name them in --where."
         )

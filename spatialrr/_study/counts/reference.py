@@ -113,7 +113,10 @@ class ReferencePopulation:
     summary: ReferenceSummary | None = None  # None for a file's own totals
 
     def of(self, groups: Bools, least: Floats, population: Floats, gaps: Bools) -> Reference | None:
-        """For these groups of the study, whose areas have at least `least` cases."""
+        """For these groups of the study, checked against the areas' own arrays, areas × cells.
+
+        `least` is the fewest cases that they can have, and `gaps` marks where they lack data.
+        """
         wanted, held = self.keys.codes[: len(groups)][groups], self.keys.codes[len(groups) :]
         chosen, summary = np.isin(held, wanted), self.summary
         if len(lacking := np.setdiff1d(wanted, held)):
@@ -125,16 +128,16 @@ class ReferencePopulation:
             )
         if decision := self.store.objection(chosen):
             raise InputError(decision.text)
-        by_parent = partial(sum_by, group_of=self.areas.parent_of, groups=self.store.areas)
-        sums, inside = self.store.add(chosen), by_parent(population)
+        per_parent = partial(sum_by, group_of=self.areas.parent_of, groups=self.store.areas)
+        sums, inside = self.store.add(chosen), per_parent(population)
         cases, people, unknown = sums.cases, sums.population, sums.incomplete
         if sums.suppressed_halfwidth is not None:
             unknown |= sums.suppressed_halfwidth > 0
-        smaller = (cases < by_parent(least) - 1e-6) | (people < inside * (1 - ROUNDING))
+        smaller = (cases < per_parent(least) - 1e-6) | (people < inside * (1 - ROUNDING))
         if summary is None:
             # A total with more people than its areas, when they lack no row, is another region's.
             larger = people > inside * (1 + PEOPLE_SHARE) + PEOPLE_SLACK
-            larger &= (by_parent(gaps.astype(float)) == 0) & (not self.omits_rows)
+            larger &= (per_parent(gaps.astype(float)) == 0) & (not self.omits_rows)
             unknown |= ((smaller | larger) & ~unknown).any(axis=1, keepdims=True)
             cases, people = np.where(unknown, np.nan, [cases, np.maximum(people, inside)])
             return None if unknown.all() else Reference(cases, people)

@@ -16,7 +16,7 @@ from spatialrr._phrases import listing, quote
 Purpose = Literal["both", "cases", "population", "reference"]
 MEASURES = ("cases", "population")
 _SAMPLE = 50  # labels that are looked at to tell what a column holds
-# Distinct whole numbers are serial numbers in more than 5 rows if they rise, and always in 500.
+# Distinct integers number the rows if there are over 5 and they rise, or if there are over 500.
 _SERIAL_IF_RISING, _SERIAL_ALWAYS = 5, 500
 
 
