@@ -20,7 +20,7 @@ def test_the_account(tmp_path):
         "0-4: 0.0691",
         f"Cases {clean['cases'][:70].sum():,}",
         "2 of unknown age",
-        'left out "Both"',
+        '"Both" are totals',
         '"GEOID"',
         "has no counts: 35061",
         "added over sex",

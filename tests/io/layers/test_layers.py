@@ -118,7 +118,7 @@ def test_several_layers_are_named_and_tables_do_not_count(frame, tmp_path):
     frame[:1].to_file(path, layer="state")
     with pytest.raises(InputError, match=r"2 layers: Counties and state\. Choose one with layer="):
         read_layer(path)
-    with pytest.raises(InputError, match=r'no layer "tracts".*Counties, state'):
+    with pytest.raises(InputError, match=r'no layer "tracts".*Counties and state'):
         read_layer(path, layer="tracts")
     assert_is_the_frame(read_layer(path, layer="counties"))
 
