@@ -59,8 +59,8 @@ class Selector:
             else:
                 values = sorted(set(spellings[0][:5000]) - {"", None}, key=natural_key)
                 raise InputError(
-                    f"{self}: no row has the value {quote(item)}. "
-                    f"The column holds {listing(values, 12, quoted=True) or 'nothing'}."
+                    f"{self}: no row has {quote(item)} in that column. "
+                    f"It holds {listing(values, 12, quoted=True) or 'nothing'}."
                 )
             named |= found
             start = end
