@@ -18,8 +18,8 @@ also be a DataFrame, and a repeatable option a list. The files that a command wr
 def row(option: Option) -> str:
     name = f"{option.name}=" if option.kind == "object" else option.flag
     name += f" {option.metavar}" if option.metavar else ""
-    default = f"`{option.default}`" if option.default not in (None, (), False) else ""
-    default = "`0`" if option.kind == "integer" and option.default == 0 else default
+    has_default = option.default is not None and option.kind != "flag" and not option.repeat
+    default = f"`{option.default}`" if has_default else ""
     text = option.help + ("; repeatable" if option.repeat else "")
     if option.choices:
         text += ": " + ", ".join(f"`{choice}`" for choice in option.choices)

@@ -8,8 +8,8 @@ import textwrap
 from pathlib import Path
 
 import spatialrr
-from spatialrr._analyses.public import keyword_type
 from spatialrr._analyses.registry import ANALYSES
+from spatialrr._options.declare import Option
 from spatialrr._results.analysis import Analysis
 
 STUB = Path(__file__).resolve().parents[1] / "spatialrr" / "__init__.pyi"
@@ -28,6 +28,24 @@ _Text: TypeAlias = str | float | Iterable[str | float]
 _Selectors: TypeAlias = _Text | Mapping[str, Any]
 
 """
+TYPES = {
+    "flag": "bool",
+    "integer": "int",
+    "number": "float",
+    "file": "_Table",
+    "text": "_Text",
+    "column": "_Columns",
+}
+
+
+def keyword_type(option: Option) -> str:
+    """The keyword's annotation, as source code."""
+    if option.annotation or option.kind == "object":
+        return option.annotation or "Any"
+    if option.repeat and option.kind == "text":
+        return "_Selectors"
+    name = f"Literal{list(option.choices)}" if option.choices else TYPES[option.kind]
+    return name if option.default is not None else f"{name} | None"
 
 
 def imports() -> str:
@@ -51,19 +69,12 @@ def function(analysis: Analysis) -> str:
     ]
     # No space may break a parameter, while the lines are filled.
     listed = ", ".join(parameter.replace(" ", "\0") for parameter in parameters)
-    lines = textwrap.fill(
-        listed,
-        100,
-        initial_indent="    ",
-        subsequent_indent="    ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    wrapper = textwrap.TextWrapper(100, "    ", "    ", break_on_hyphens=False)
+    wrapper.break_long_words = False
+    lines = wrapper.fill(listed).replace("\0", " ")
     summary = public.__doc__.splitlines()[0]
     returned = inspect.signature(public).return_annotation.__name__
-    return f'def {analysis.function}(\n{lines}\n) -> {returned}:\n    """{summary}"""\n'.replace(
-        "\0", " "
-    )
+    return f'def {analysis.function}(\n{lines}\n) -> {returned}:\n    """{summary}"""\n'
 
 
 def stub() -> str:

@@ -1,7 +1,5 @@
 """Lists, quotations and plurals, for messages."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +7,7 @@ if TYPE_CHECKING:
     from spatialrr._arrays import Texts
 
 
-def listing(items: Sequence[Any] | Texts, most: int = 8, quoted: bool = False) -> str:
+def listing(items: "Sequence[Any] | Texts", most: int = 8, quoted: bool = False) -> str:
     """`a, b and c`, cut short after `most` items."""
     words = [quote(one) if quoted else str(one) for one in items[:most]]
     if len(items) > most:

@@ -38,8 +38,8 @@ def imported(module, tree):
             if source.startswith("spatialrr"):
                 names = (f"{source}.{alias.name}" for alias in node.names)
                 yield from (name if name in FILES else source for name in names)
-        elif isinstance(node, ast.Call) and getattr(node.func, "id", None) == "_here":
-            yield f"{package}.{node.args[0].value.partition(':')[0]}"
+        elif isinstance(node, ast.Call) and getattr(node.func, "id", None) == "Deferred":
+            yield package + node.args[0].values[-1].value.partition(":")[0]
 
 
 IMPORTS = {module: set(imported(module, tree)) - {module} for module, tree in TREES.items()}

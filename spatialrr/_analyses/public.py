@@ -15,14 +15,14 @@ from spatialrr._results.data import ResultData
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# `spatialrr/__init__.pyi` defines the names that start with an underscore.
 _TYPES = {
     "flag": "bool",
     "integer": "int",
     "number": "float",
-    "file": "_Table",
-    "text": "_Text",
-    "column": "_Columns",
+    "file": "str, path or DataFrame",
+    "text": "str",
+    "column": "column name",
+    "object": "object",
 }
 _INPUTS = """\
 counts : path or DataFrame
@@ -38,16 +38,6 @@ def call(analysis: Analysis, counts: Any, shapes: Any, keywords: Mapping[str, An
     for text in data.warnings:
         warnings.warn(with_keywords(text), SpatialRRWarning, stacklevel=3)
     return data
-
-
-def keyword_type(option: Option) -> str:
-    """The keyword's annotation, as source code."""
-    if option.annotation:
-        return option.annotation
-    if option.repeat and option.kind == "text":
-        return "_Selectors"
-    name = f"Literal{list(option.choices)}" if option.choices else _TYPES[option.kind]
-    return name if option.default is not None else f"{name} | None"
 
 
 def documented(analysis: Analysis) -> Callable[[Function], Function]:
@@ -70,19 +60,11 @@ def documented(analysis: Analysis) -> Callable[[Function], Function]:
 
 
 def _described(option: Option) -> str:
-    kind = {
-        "file": "path or DataFrame",
-        "column": "column name",
-        "text": "str",
-        "object": "object",
-    }.get(option.kind) or _TYPES.get(option.kind)
+    kind = _TYPES.get(option.kind)
     if option.choices:
         kind = "{" + ", ".join(map(repr, option.choices)) + "}"
     if option.repeat:
         kind = f"{kind}, or a list of them"
     default = "optional" if option.default in (None, ()) else f"default {option.default!r}"
-    text = f"{option.help[0].upper()}{option.help[1:]}."
-    if option.kind == "text" and option.metavar:
-        text += f" Write {option.metavar}."
-    text = textwrap.indent(textwrap.fill(with_keywords(text), 88), "    ")
+    text = textwrap.indent(textwrap.fill(with_keywords(option.sentence), 88), "    ")
     return f"{option.name} : {kind}, {default}\n{text}\n"

@@ -1,6 +1,7 @@
 """The flags, built from the declared options."""
 
 import argparse
+from itertools import groupby
 from typing import Any, NoReturn
 
 from spatialrr._analyses.registry import ANALYSES
@@ -40,12 +41,11 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument("counts", metavar="COUNTS", help="table or layer of counts; - for stdin")
         sub.add_argument("--shapes", metavar="FILE", help="layer of polygons or points")
         _add_outputs(sub, analysis)
-        groups: dict[str, Any] = {}
-        for option in analysis.options.declared():
-            if option.kind != "object":
-                if option.group not in groups:
-                    groups[option.group] = sub.add_argument_group(option.group)
-                _add_option(groups[option.group], option)
+        for heading, options in groupby(analysis.options.declared(), lambda one: one.group):
+            group = sub.add_argument_group(heading)
+            for option in options:
+                if option.kind != "object":
+                    _add_option(group, option)
 
     example = commands.add_parser("example", help="write a bundled set of real data to a folder")
     titles = "; ".join(f"{name}: {one.title}" for name, one in EXAMPLES.items())
@@ -88,7 +88,7 @@ def _add_option(group: Any, option: Option) -> None:
     group.add_argument(
         option.flag,
         action="append" if option.repeat else _Once,
-        metavar=option.metavar or choices or _METAVARS.get(option.kind, "TEXT"),
+        metavar=option.metavar or choices or _METAVARS.get(option.kind, "NAME"),
         help=text,
     )
 

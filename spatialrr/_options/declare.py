@@ -27,9 +27,8 @@ class Option:
     group: str  # the heading that it stands under
     _: KW_ONLY
     label: str | None = None  # in a dialog; the name in words where there is none
-    repeat: bool = False
     choices: tuple[str, ...] = ()
-    metavar: str | None = None
+    metavar: str | None = None  # stands for the value in --help
     at_least: float | None = None
     at_most: float | None = None
     above: float | None = None
@@ -39,6 +38,19 @@ class Option:
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+    @property
+    def repeat(self) -> bool:
+        """It may be given several times. Such an option is declared with the default `()`."""
+        return self.default == ()
+
+    @property
+    def sentence(self) -> str:
+        """The help as a sentence, with the form of the value where that is not plain."""
+        text = f"{self.help[0].upper()}{self.help[1:]}."
+        if self.kind == "text" and self.metavar and not self.metavar.isalpha():
+            text += f" It is written like {self.metavar}."
+        return text
 
     def check(self, value: Any) -> Any:
         """The value as the analyses take it; that of a repeatable option becomes a tuple."""
@@ -112,10 +124,9 @@ class Options:
     """
 
     def __init_subclass__(cls) -> None:
-        fields = {
-            name: one for name, one in vars(cls).items() if isinstance(one, dataclasses.Field)
-        }
-        SWITCHES.update(name for name, one in fields.items() if one.metadata["kind"] == "flag")
+        for name, one in vars(cls).items():
+            if isinstance(one, dataclasses.Field) and one.metadata["kind"] == "flag":
+                SWITCHES.add(name)
 
     @classmethod
     def declared(cls) -> list[Option]:
@@ -147,7 +158,7 @@ class Options:
         return self
 
     def without_objects(self) -> Self:
-        """A copy that is light to send to a worker: tables and models are only named."""
+        """A copy that is cheap to keep or send: each table or model is replaced by its name."""
         heavy = [one.name for one in self.declared() if one.kind in ("file", "object")]
         return dataclasses.replace(self, **{name: plain(getattr(self, name)) for name in heavy})
 

@@ -29,9 +29,7 @@ class TableOptions(Options):
     population_file: Any = option(
         None, "file", "populations kept in a table of their own", label="File of populations"
     )
-    sheet: str | None = option(
-        None, "text", "sheet of a workbook", metavar="NAME", label="Sheet of the workbook"
-    )
+    sheet: str | None = option(None, "text", "sheet of a workbook", label="Sheet of the workbook")
     fill_suppressed: float | None = option(
         None,
         "number",
@@ -76,15 +74,13 @@ class ReadingOptions(Options):
     same_people: tuple[str, ...] = option(
         (),
         "column",
-        "its values share one population, as causes do",
-        repeat=True,
+        "a column whose values share people, as causes do",
         label="Fields whose values share a population",
     )
     different_people: tuple[str, ...] = option(
         (),
         "column",
-        "each of its values has its own population, as sexes do",
-        repeat=True,
+        "a column whose values each have their own people, as sexes do",
         label="Fields whose values have their own populations",
     )
     decimal: str | None = option(
@@ -95,18 +91,10 @@ class ReadingOptions(Options):
         label="Decimal mark",
     )
     encoding: str | None = option(
-        None,
-        "text",
-        "encoding of a table not in UTF-8",
-        metavar="NAME",
-        label="Encoding of the file",
+        None, "text", "encoding of a table not in UTF-8", label="Encoding of the file"
     )
     population_sheet: str | None = option(
-        None,
-        "text",
-        "sheet of the populations' workbook",
-        metavar="NAME",
-        label="Sheet of the populations",
+        None, "text", "sheet of the populations' workbook", label="Sheet of the populations"
     )
 
 
@@ -120,7 +108,7 @@ class LayerOptions(Options):
         "the layer's id column (the one that matches the areas)",
         label="Id field of the shapes",
     )
-    layer: str | None = option(None, "text", "layer of a file that holds several", metavar="NAME")
+    layer: str | None = option(None, "text", "layer of a file that holds several")
     crs: Any = option(
         None,
         "text",
@@ -151,15 +139,13 @@ class SelectionOptions(Options):
     by: tuple[str, ...] = option(
         (),
         "column",
-        "one analysis for each value",
-        repeat=True,
+        "one analysis for each value of this column",
         label="One analysis for each value of",
     )
     where: tuple[str, ...] = option(
         (),
         "text",
         "keep these rows: A,B lists, 2010..2014 spans, 42* is a prefix, != drops",
-        repeat=True,
         metavar="COLUMN=VALUE",
         label="Keep only these rows",
     )
@@ -167,7 +153,6 @@ class SelectionOptions(Options):
         (),
         "text",
         "report only these areas, and leave the parent as it is",
-        repeat=True,
         metavar="COLUMN=VALUE",
         label="Report only these areas",
     )
@@ -205,7 +190,7 @@ class AgeOptions(Options):
     standard: Any = option(
         "us2000",
         "file",
-        "a built-in standard, or a file of ages and weights",
+        "the name of a built-in standard, or a file of ages and weights",
         metavar="NAME|FILE",
         label="Standard population",
     )
@@ -216,7 +201,7 @@ class AgeOptions(Options):
         None, "text", "regroup the ages", metavar="0,40,65", label="Regroup the ages"
     )
     adjust_for: tuple[str, ...] = option(
-        (), "column", "adjust for this column as well as age", repeat=True, label="Also adjust for"
+        (), "column", "adjust for this column as well as age", label="Also adjust for"
     )
 
 

@@ -14,7 +14,6 @@ class SidesOptions(InputOptions):
         (),
         "text",
         "the first side: area ids, or rows as in --where",
-        repeat=True,
         metavar="IDS|COLUMN=VALUE",
         label="First region or period",
     )
@@ -22,7 +21,6 @@ class SidesOptions(InputOptions):
         (),
         "text",
         "the second side, likewise; or all (the default), or rest",
-        repeat=True,
         metavar="IDS|COLUMN=VALUE|all|rest",
         label="Second region or period",
     )

@@ -25,7 +25,7 @@ class FitOptions(Options):
         "exponential", "choice", "the variogram's model", choices=MODELS, label="Variogram model"
     )
     smoothness: float = option(
-        1.5, "number", "of the Matérn model", at_least=0.1, at_most=10, label="Matérn smoothness"
+        1.5, "number", "Matérn smoothness", at_least=0.1, at_most=10, label="Matérn smoothness"
     )
     estimator: str = option(
         "matheron",
@@ -56,7 +56,7 @@ class VariogramOptions(FitOptions):
     """A fixed variogram."""
 
     nugget: float | None = option(
-        None, "number", "with the next two, fixes the model", at_least=0, label="Fixed nugget"
+        None, "number", "nugget of a fixed variogram", at_least=0, label="Fixed nugget"
     )
     partial_sill: float | None = option(
         None, "number", "the sill less the nugget", at_least=0, label="Fixed partial sill"
@@ -64,9 +64,7 @@ class VariogramOptions(FitOptions):
     range_km: float | None = option(
         None, "number", "a third of the effective range", above=0, label="Fixed range (km)"
     )
-    variogram: Any = option(
-        None, "object", "a spatialrr.Variogram or a fitted skgstat.Variogram", annotation="Any"
-    )
+    variogram: Any = option(None, "object", "a spatialrr.Variogram or a fitted skgstat.Variogram")
 
     @property
     def has_fixed_variogram(self) -> bool:
@@ -77,7 +75,9 @@ class VariogramOptions(FitOptions):
         values = (self.nugget, self.partial_sill, self.range_km)
         missing = [flag for flag, value in zip(flags, values, strict=True) if value is None]
         if self.variogram is not None and len(missing) < 3:
-            raise InputError("Give variogram=, or nugget, partial_sill and range_km, but not both.")
+            raise InputError(
+                "Give --variogram, or --nugget, --partial-sill and --range-km, but not both."
+            )
         if 0 < len(missing) < 3:
             raise InputError(
                 "A fixed variogram needs all of --nugget, --partial-sill and --range-km. "

@@ -42,11 +42,13 @@ def _fields(analysis: Analysis, dialog: Dialog) -> list[Field]:
 
 def _fields_of(option: Option) -> list[Field]:
     """One field, or two where the value can be picked in two ways."""
+    is_multiline = option.repeat and option.kind == "text"
     field = asdict(option) | {
         "name": option.name.upper(),
         "flag": option.flag,
         "label": option.label or option.name.replace("_", " ").capitalize(),
-        "help": _help(option),
+        "repeat": option.repeat,
+        "help": option.sentence + (" Give one a line." if is_multiline else ""),
         "layer": "SHAPES" if option.name == "shape_id" else "COUNTS",
     }
     if option.name == "standard":
@@ -60,10 +62,3 @@ def _fields_of(option: Option) -> list[Field]:
         of_shapes = {"name": "SHAPE_PARENT", "label": "Parent field of the shapes"}
         return [field, field | of_shapes | {"layer": "SHAPES"}]
     return [field]
-
-
-def _help(option: Option) -> str:
-    text = f"{option.help[0].upper()}{option.help[1:]}."
-    if option.kind == "text" and option.metavar:
-        text += f" Write {option.metavar}{', one a line' if option.repeat else ''}."
-    return text

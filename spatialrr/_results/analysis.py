@@ -16,15 +16,16 @@ from spatialrr._results.columns import Column
 class Deferred:
     """A function or class that is imported when it is first called."""
 
-    package: str
-    name: str  # "module:attribute"
+    name: str  # "package.module:attribute"
 
     def __call__(self, *arguments: Any) -> Any:
-        return resolve_name(f"{self.package}.{self.name}")(*arguments)
+        return resolve_name(self.name)(*arguments)
 
 
 @dataclass(frozen=True)
 class Figure:
+    """A figure that the analysis offers."""
+
     name: str  # as --figure and `Result.plot` take it
     draw: Callable[[Any, Any], None]  # takes the `ResultData` and a `Canvas`
     needs_map: bool = False
@@ -65,6 +66,8 @@ class Dialog:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
+    """One analysis. docs/add-an-analysis.md has an example."""
+
     name: str  # the command
     function: str  # the public function, in the `api` module of the analysis's folder
     help: str

@@ -1,6 +1,6 @@
 """A stratum with a row for each area: which areas are reported, and which are hidden."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,10 +19,8 @@ _NEVER_HIDDEN = ("parent", "area", "population", "suppressed")
 def identity_columns(areas: Areas) -> dict[str, Any]:
     if not areas.has_parents:
         return {"area": areas.ids}
-    return {
-        "parent": np.array(areas.parent_names, dtype=object)[areas.parent_of],
-        "area": areas.ids,
-    }
+    parents = np.array(areas.parent_names, dtype=object)[areas.parent_of]
+    return {"parent": parents, "area": areas.ids}
 
 
 def area_rows(
@@ -30,9 +28,8 @@ def area_rows(
     areas: Areas,
     counts: Counts,
     columns: dict[str, Any],
-    *,
     hide_below: int | None = None,
-    parents: list[ParentTotals] | None = None,
+    parents: Sequence[ParentTotals] = (),
     parent_columns: Collection[str] = (),
 ) -> StratumResult:
     """`columns` hold one value an area, and come after its id, cases and population.
@@ -53,7 +50,7 @@ def area_rows(
         if np.all(shown[name] == np.rint(shown[name])):
             shown[name] = shown[name].astype(np.int64)
     stratum: StratumResult = StratumResult(key, pd.DataFrame(shown), rows, hidden[rows])
-    if parents is not None:
+    if parents:
         stratum.parents = [
             replace(parents[p], rate=np.nan, cases=np.nan) if hidden_parents[p] else parents[p]
             for p in np.unique(areas.parent_of[rows])

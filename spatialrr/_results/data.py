@@ -35,6 +35,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class ResultData:
+    """The `Outcome`, with the options and what is known of the inputs. It holds no `Study`."""
+
     analysis: Analysis
     options: InputOptions  # a table or a model among them is replaced by its name
     sources: dict[str, str | None]  # what "counts" and "shapes" were, named likewise
@@ -85,7 +87,7 @@ class ResultData:
 
     @property
     def has_one_row_a_stratum(self) -> bool:
-        """Then it is the strata that a reader compares."""
+        """With one row in each, a reader compares the strata and not the rows."""
         return len(self.strata) > 1 and all(len(one.table) == 1 for one in self.strata)
 
     @property
@@ -117,6 +119,6 @@ class ResultData:
 
     def row_labels(self, stratum: StratumResult) -> Texts:
         """The rows' areas, or else the first side of the comparison."""
-        if stratum.rows is not None and list(self.areas.ids[:2]) != ["all"]:
+        if stratum.rows is not None and list(self.areas.ids[:2]) != ["all"]:  # the table has areas
             return self.area_labels[stratum.rows]
         return np.full(len(stratum.table), stratum.sides[0] if stratum.sides else "all", object)

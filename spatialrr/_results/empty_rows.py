@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialrr._arrays import Texts
 from spatialrr._results.stratum import StratumResult
 from spatialrr._study import Areas
 
 
 def mark_absent_areas(areas: Areas, strata: Sequence[StratumResult]) -> None:
-    """Tell each stratum which areas it lacks, and whether it lists the shapes without counts.
+    """Tell each stratum which areas it lacks, and whether it covers the whole map.
 
     --by may split the map itself, as a column of states does. An area is then not absent from
     the other states' strata, and the shapes without counts belong to no stratum.
@@ -33,7 +32,7 @@ def mark_absent_areas(areas: Areas, strata: Sequence[StratumResult]) -> None:
             belongs, splits_map = belongs & has[value_of], True
     for stratum, lacking in zip(strata, belongs & ~reported, strict=True):
         stratum.absent_areas = np.flatnonzero(lacking)
-        stratum.lists_shapes_without_counts = bool(areas.shown.all()) and not splits_map
+        stratum.covers_map = not splits_map
         if lacking.any():
             stratum.warnings.append(
                 "Some areas have no rows in this stratum, so they are empty and no part of its "
@@ -41,17 +40,10 @@ def mark_absent_areas(areas: Areas, strata: Sequence[StratumResult]) -> None:
             )
 
 
-def empty_rows(like: pd.DataFrame, ids: Texts, note: str, parents: Any = None) -> pd.DataFrame:
-    """Rows with the columns of `like`, which hold only their ids, their parents and the note."""
-    columns: dict[str, Any] = {}
-    for name, column in like.items():
-        if pd.api.types.is_bool_dtype(column):
-            columns[str(name)] = np.zeros(len(ids), dtype=bool)
-        else:
-            kind = float if pd.api.types.is_numeric_dtype(column) else column.dtype
-            columns[str(name)] = pd.Series([None] * len(ids), dtype=kind)
-    known = {"area": ids, "note": [note] * len(ids), "parent": parents}
-    for name, values in known.items():
-        if name in columns and values is not None:
-            columns[name] = pd.Series(values, dtype=like[name].dtype)
-    return pd.DataFrame(columns)
+def empty_rows(like: pd.DataFrame, **known: Any) -> pd.DataFrame:
+    """Rows with the columns of `like`. They hold only what is `known`, such as `area=ids`."""
+    rows = like.iloc[:0].reindex(range(len(known["area"])))
+    rows[like.select_dtypes(bool).columns] = False
+    for name in known.keys() & set(like):
+        rows[name] = pd.Series(known[name], rows.index, like[name].dtype)
+    return rows

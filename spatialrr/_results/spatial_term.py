@@ -55,6 +55,21 @@ class SpatialTerm:
         assumed = self.assumed_correlation
         return assumed == 0 or (self.noise_is_correlated and self.noise.correlation >= assumed / 2)
 
+    def fit_warnings(self, tolerance: float) -> list[str]:
+        found = []
+        if (error := self.bins_error or 0) > tolerance:
+            found.append(
+                f"The variogram's bins come from a sample of pairs, and may be off by {error:.1%}, "
+                "which is more than --tolerance allows. To take every pair, add --exact."
+            )
+        if self.variogram is None:
+            why = self.fit.reason
+            found.append(f"There is no variogram to fit: {why}. The method falls back to overlap.")
+        elif self.fit.bound:
+            end = "upper bound, the greatest distance" if self.fit.bound > 0 else "lower bound"
+            found.append(f"The variogram's range ended on its {end}: the data do not pin it down.")
+        return found
+
     def variogram_summary(self) -> dict[str, Any] | None:
         if self.variogram is None:
             return None

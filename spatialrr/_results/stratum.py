@@ -1,8 +1,7 @@
 """The result of one stratum: one value of --by and --periods, or the whole study."""
 
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,10 +21,13 @@ class ParentTotals:
     population: float
 
 
-class Detail(Protocol):
-    """What only one analysis has."""
+@dataclass
+class Detail:
+    """What only one analysis has. A subclass adds the fields."""
 
-    def summary(self) -> dict[str, Any]: ...
+    def summary(self) -> dict[str, Any]:
+        """What it adds to the stratum's summary: by default, each field that is set."""
+        return {name: value for name, value in asdict(self).items() if value is not None}
 
 
 DetailT = TypeVar("DetailT", bound=Detail)
@@ -33,18 +35,21 @@ DetailT = TypeVar("DetailT", bound=Detail)
 
 @dataclass
 class StratumResult(Generic[DetailT]):
+    """A table, and what the views need to explain it."""
+
     key: dict[str, str]  # from each --by column to its value
     table: pd.DataFrame  # the analysis's own columns alone
     rows: Ints | None = None  # each row's index among the areas; None where rows are not areas
-    hidden: Bools | None = None  # the rows that --hide-below blanked
+    hidden: Bools | np.bool_ = np.False_  # the rows that --hide-below blanked
     warnings: list[str] = field(default_factory=list)
     parents: list[ParentTotals] = field(default_factory=list)  # of the reported areas
-    sides: tuple[str, str] | None = None  # the labels of what a comparison compares
+    sides: tuple[str, ...] = ()  # the two labels of what a comparison compares
+    within_areas: bool = False  # each row compares two groups of one area
     method: str | None = None  # what a ratio's variance allows for
     spatial: SpatialTerm | None = None
     dispersion: float | None = None  # the factor on every variance
     absent_areas: Ints | None = None  # get an empty row, where the analysis gives such rows
-    lists_shapes_without_counts: bool = False  # those get empty rows in this stratum too
+    covers_map: bool = False  # then the shapes without counts get empty rows in it too
     detail: DetailT = field(init=False, repr=False)  # set by the analyses that have one
 
     @property
@@ -91,8 +96,7 @@ class StratumResult(Generic[DetailT]):
 
     @property
     def is_clear(self) -> Bools:
-        verdicts = self.verdicts
-        return (verdicts == "higher") | (verdicts == "lower")
+        return np.isin(self.verdicts, ["higher", "lower"])
 
     def verdict_counts(self) -> dict[str, int]:
         """How many areas have each verdict; empty where the rows are not areas with verdicts."""
@@ -125,15 +129,14 @@ def key_label(key: dict[str, str]) -> str:
     return ", ".join(f"{column}={value}" for column, value in key.items())
 
 
-def add_notes(notes: Texts, clauses: Iterable[tuple[Bools, str]]) -> Texts:
-    """The notes, with each clause added for the rows that it marks."""
-    notes = notes.copy()
-    for where, text in clauses:
-        notes[where] = np.where(notes[where] == "", text, notes[where] + f"; {text}")
-    return notes
+def add_note(notes: Texts, where: Bools, text: str | Texts) -> None:
+    """Add a clause to the notes of the rows `where`, in place. `text` may hold one for each row."""
+    clause = text if isinstance(text, str) else text[where]
+    notes[where] = np.where(notes[where] == "", clause, notes[where] + "; " + clause)
 
 
 def verdict_words(side: Ints, defined: Bools) -> Texts:
     """The word for each side of the null (−1, 0 or 1), and None where there is no interval."""
-    words = np.array(["lower", "unclear", "higher", None], dtype=object)
-    return words[np.where(defined, side + 1, 3)]
+    words = np.array(["lower", "unclear", "higher"], dtype=object)[side + 1]
+    words[~defined] = None
+    return words

@@ -1,29 +1,21 @@
 """From the strata's own columns to the one table that users get."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from spatialrr._arrays import Bools, Ints
+from spatialrr._arrays import Bools
+from spatialrr._results.area_rows import identity_columns
 from spatialrr._results.empty_rows import empty_rows
 from spatialrr._results.stratum import StratumResult
 from spatialrr._study import Areas
 
 
-class _Block(NamedTuple):
-    """Some rows of the table."""
-
-    key: dict[str, str]
-    table: pd.DataFrame
-    shapes: Ints | None  # rows of the areas' layer, followed by the shapes without counts
-    hidden: Bools | None = None
-
-
 def assemble(areas: Areas, strata: Sequence[StratumResult], whole_run: bool) -> pd.DataFrame:
     """The keys first, then our columns, then the layer's attributes and shapes."""
-    blocks = list(_blocks(areas, strata, whole_run))
+    blocks = _with_empty_rows(areas, strata, whole_run)
     table = pd.concat([block.table for block in blocks], ignore_index=True)
     taken = {name.lower() for name in table.columns} | {"geometry"}
     lengths = [len(block.table) for block in blocks]
@@ -31,55 +23,48 @@ def assemble(areas: Areas, strata: Sequence[StratumResult], whole_run: bool) -> 
     for place, (column, name) in enumerate(zip(keys, _free_names(keys, taken), strict=True)):
         values = np.array([block.key.get(column) for block in blocks], dtype=object)
         table.insert(place, name, np.repeat(values, lengths))
-    rows = [block.shapes for block in blocks if block.shapes is not None]
-    if areas.layer is None or len(rows) < len(blocks):
+    rows = [block.rows for block in blocks if block.rows is not None]
+    if areas.layer is None or not rows:
         return table
     import geopandas
 
-    layer = (
-        areas.layer
-        if areas.shapes_without_counts is None
-        else pd.concat([areas.layer, areas.shapes_without_counts])
-    )
+    layer = areas.layer
+    if areas.shapes_without_counts is not None:
+        layer = pd.concat([layer, areas.shapes_without_counts])
     layer = layer.iloc[np.concatenate(rows)].reset_index(drop=True)
     attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
     attributes.columns = pd.Index(_free_names(attributes.columns, taken))
-    hidden = [np.zeros(len(b.table), bool) if b.hidden is None else b.hidden for b in blocks]
+    hidden = [np.broadcast_to(block.hidden, len(block.table)) for block in blocks]
     attributes = _without_numbers(attributes, np.concatenate(hidden), table["area"])
     whole = pd.concat([table, attributes], axis=1)
     return geopandas.GeoDataFrame(whole, geometry=layer.geometry.array)
 
 
-def _blocks(areas: Areas, strata: Sequence[StratumResult], whole_run: bool) -> Iterator[_Block]:
-    """Each stratum's results, and after them its empty rows."""
+def _with_empty_rows(
+    areas: Areas, strata: Sequence[StratumResult], whole_run: bool
+) -> list[StratumResult]:
+    """Each stratum, followed by its empty rows. Shapes without counts are numbered after areas."""
+    first, shapes = strata[0], areas.shapes_without_counts
+    blocks: list[StratumResult] = []
 
-    def rows_of_shapes(key: dict[str, str]) -> Iterator[_Block]:
-        if areas.shapes_without_counts is not None:
-            ids = areas.shapes_without_counts.index.to_numpy()
-            rows = empty_rows(
-                strata[0].table, ids, "no counts: the table has no rows for this shape"
-            )
-            yield _Block(key, rows, len(areas.ids) + np.arange(len(ids)))
+    def add_shapes(key: dict[str, str]) -> None:
+        if shapes is not None and areas.shown.all():
+            note = "no counts: the table has no rows for this shape"
+            table = empty_rows(first.table, area=shapes.index.to_numpy(), note=note)
+            blocks.append(StratumResult(key, table, len(areas.ids) + np.arange(len(shapes))))
 
     for stratum in strata:
-        yield _Block(stratum.key, stratum.table, stratum.rows, stratum.hidden)
-        if stratum.absent_areas is not None and len(stratum.absent_areas):
-            parents = np.array(areas.parent_names, dtype=object)[
-                areas.parent_of[stratum.absent_areas]
-            ]
+        blocks.append(stratum)
+        if (absent := stratum.absent_areas) is not None and len(absent):
+            ids = {name: values[absent] for name, values in identity_columns(areas).items()}
             note = "no counts: the table has no rows for this area in this stratum"
-            rows = empty_rows(stratum.table, areas.ids[stratum.absent_areas], note, parents)
-            yield _Block(stratum.key, rows, stratum.absent_areas)
-        if stratum.lists_shapes_without_counts:
-            yield from rows_of_shapes(stratum.key)
-    first = strata[0]
-    if (
-        whole_run
-        and first.absent_areas is not None
-        and not first.lists_shapes_without_counts
-        and areas.shown.all()
-    ):
-        yield from rows_of_shapes({})
+            table = empty_rows(stratum.table, **ids, note=note)
+            blocks.append(StratumResult(stratum.key, table, absent))
+        if stratum.covers_map:
+            add_shapes(stratum.key)
+    if whole_run and first.absent_areas is not None and not first.covers_map:
+        add_shapes({})
+    return blocks
 
 
 def _free_names(names: Iterable[Any], taken: set[str]) -> list[str]:
@@ -91,7 +76,9 @@ def _free_names(names: Iterable[Any], taken: set[str]) -> list[str]:
         name, number = text, 0
         while name.lower() in taken or (number and name.lower() in own):
             number += 1
-            name = f"{text[: max(9 - len(str(number)), len(text) * (len(text) > 10))]}_{number}"
+            # A name that a shapefile could hold, in ten characters, stays that short.
+            stem = text if len(text) > 10 else text[: 9 - len(str(number))]
+            name = f"{stem}_{number}"
         taken.add(name.lower())
         found.append(name)
     return found

@@ -1,7 +1,5 @@
 """The reach and the ticks of an axis of values, for the figures and the report."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from spatialrr._arrays import Floats

@@ -1,11 +1,7 @@
 """What was understood of the inputs."""
 
-from functools import partial
-
 from spatialrr._options.inputs import InputOptions
 from spatialrr._results.analysis import Analysis, Deferred
-
-_here = partial(Deferred, __name__)
 
 ANALYSIS = Analysis(
     name="check",
@@ -13,7 +9,7 @@ ANALYSIS = Analysis(
     help="what was understood of the inputs",
     title="Inputs",
     options=InputOptions,
-    requirements=_here("run:requirements"),
-    run=_here("run:run"),
-    text=_here("text:account"),
+    requirements=Deferred(f"{__name__}.run:requirements"),
+    run=Deferred(f"{__name__}.run:run"),
+    text=Deferred(f"{__name__}.text:account"),
 )

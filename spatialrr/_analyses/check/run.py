@@ -1,23 +1,19 @@
 """Runs `check` on a study."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
 from spatialrr._options.inputs import InputOptions
 from spatialrr._results.data import Outcome
-from spatialrr._results.stratum import StratumResult
+from spatialrr._results.stratum import Detail, StratumResult
 from spatialrr._study import Requirements, Study
 
 
-@dataclass(frozen=True)
-class CheckDetail:
+@dataclass
+class CheckDetail(Detail):
     areas: int
     areas_with_a_rate: int
-
-    def summary(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def requirements(options: InputOptions) -> Requirements:

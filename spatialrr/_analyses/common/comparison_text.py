@@ -4,19 +4,14 @@ from spatialrr._results.stratum import StratumResult
 from spatialrr._views.text.narrative import Findings, Narrative
 
 
-def sides_of(stratum: StratumResult) -> tuple[str, str]:
-    assert stratum.sides is not None
-    return stratum.sides
-
-
 class ComparisonNarrative(Narrative):
-    def what_is_compared(self, stratum: StratumResult, within_areas: bool) -> str:
-        first, second = sides_of(stratum)
-        return f"{'In each area' if within_areas else 'Compared'}: {first} against {second}"
+    def what_is_compared(self, stratum: StratumResult) -> str:
+        first, second = stratum.sides
+        return f"{'In each area' if stratum.within_areas else 'Compared'}: {first} against {second}"
 
     def side_names(self, stratum: StratumResult) -> tuple[str, str]:
         """The sides as a sentence has them. A table of one area's row names that area."""
-        first, second = sides_of(stratum)
+        first, second = stratum.sides
         if stratum.rows is not None and len(stratum.table) == 1:
             name = self.data.row_labels(stratum)[0]
             first = name if first in ("all", "each area") else f"{name} ({first})"
@@ -26,6 +21,5 @@ class ComparisonNarrative(Narrative):
 
     def of_areas(self, stratum: StratumResult, what: str) -> Findings:
         first, second = self.side_names(stratum)
-        return self.of_verdicts(
-            stratum, what if first == "each area" else f"{what} for {first}", second
-        )
+        subject = what if first == "each area" else f"{what} for {first}"
+        return self.of_verdicts(stratum, subject, second)

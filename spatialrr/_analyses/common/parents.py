@@ -1,43 +1,41 @@
 """A stratum's areas pooled into their parents, and the rates of both."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from spatialrr._arrays import Bools, Floats
+from spatialrr._arrays import Floats
 from spatialrr._errors import InputError
-from spatialrr._results.stratum import ParentTotals
+from spatialrr._options.common import PublishOptions
+from spatialrr._results.area_rows import area_rows
+from spatialrr._results.stratum import ParentTotals, StratumResult
 from spatialrr._stats.parents import Parents
-from spatialrr._stats.rate_interval import RateInterval, rate_limits
+from spatialrr._stats.rate_interval import rate_limits
 from spatialrr._stats.rates import case_weights, sum_by
 from spatialrr._study import Areas, Counts
+
+Columns = dict[str, Any]
 
 
 def pool(counts: Counts, areas: Areas) -> Parents:
     """The parents' populations and weights, from the reference where there is one."""
     population = sum_by(counts.population, areas.parent_of, len(areas.parent_names))
-    reference = counts.reference
-    if reference is None:
-        return Parents(areas.parent_of, counts.population, population, counts.weights(population))
-    known = ~np.isnan(reference.cases + reference.population)
-    if not reference.rates_only:
+    reference, cases = counts.reference, None
+    if reference is not None and not reference.rates_only:
+        known = ~np.isnan(reference.cases + reference.population)
         population = np.where(known, reference.population, population)
-    return Parents(
-        areas.parent_of,
-        counts.population,
-        population,
-        counts.weights(population),
-        None if reference.rates_only else np.where(known, reference.cases, np.nan),
-        reference.excludes,
-    )
+        cases = np.where(known, reference.cases, np.nan)
+    weights, excludes = counts.weights(population), bool(reference and reference.excludes)
+    return Parents(areas.parent_of, counts.population, population, weights, cases, excludes)
 
 
-def refuse_reference_of_rates(counts: Counts, command: str) -> None:
+def refuse_reference_of_rates(counts: Counts) -> None:
     if counts.reference is not None and counts.reference.rates_only:
         raise InputError(
-            f"--reference holds rates, and {command} needs the parent's cases and population for "
-            "its variance. Give those, or use the analysis of rates, whose sir takes a table of "
-            "rates."
+            "--reference holds rates, and this analysis needs the parent's cases and population. "
+            'Give those. A table of rates serves only for the "sir" of the age-adjusted rates.'
         )
 
 
@@ -49,49 +47,51 @@ def bounds_of(counts: Counts) -> tuple[Floats, Floats] | None:
     return cells.cases_min, cells.cases_max
 
 
-def rate_columns(
-    counts: Counts, u: Floats, interval: str, level: float, dispersion: float, scale: float
-) -> tuple[dict[str, Floats], dict[str, Any]]:
-    """The four rate columns, and the three that suppressed input adds."""
-    found = least = most = rate_limits(u, counts.cases, interval, level, dispersion)
-    if bounds := bounds_of(counts):
-        least, most = (rate_limits(u, cases, interval, level, dispersion) for cases in bounds)
-    found = RateInterval(
-        found.rate, found.se, np.minimum(least.lo, found.lo), np.maximum(most.hi, found.hi)
-    )
-    factor = np.where(counts.usable, scale, np.nan)
-    names = ("rate", "rate_se", "rate_lo", "rate_hi")
-    columns = {name: values * factor for name, values in zip(names, found, strict=True)}
-    if counts.suppressed is None:
-        return columns, {}
-    more = {"rate_min": least.rate * factor, "rate_max": most.rate * factor}
-    return columns, {"suppressed": counts.suppressed.cells, **more}
+@dataclass(frozen=True)
+class AreaRates:
+    """What `rates` and `ratios` both report of one stratum."""
 
+    areas: Areas
+    counts: Counts
+    options: PublishOptions
 
-def is_reliable(counts: Counts, min_cases: int) -> Bools:
-    least = counts.cases if counts.suppressed is None else counts.suppressed.cases_min
-    return counts.usable & (least.sum(axis=1) >= min_cases)
+    @cached_property
+    def parents(self) -> Parents:
+        return pool(self.counts, self.areas)
 
+    def columns(self, interval: str, level: float, dispersion: float) -> tuple[Columns, Columns]:
+        """The rate with its limits, and the columns that say how far to rely on it."""
+        counts, u = self.counts, self.parents.u_area
+        middle = least = most = rate_limits(u, counts.cases, interval, level, dispersion)
+        if bounds := bounds_of(counts):
+            least, most = (rate_limits(u, cases, interval, level, dispersion) for cases in bounds)
+        scale = np.where(counts.usable, self.options.scale, np.nan)
+        rates = {
+            "rate": middle.rate * scale,
+            "rate_se": middle.se * scale,
+            "rate_lo": np.minimum(least.lo, middle.lo) * scale,
+            "rate_hi": np.maximum(most.hi, middle.hi) * scale,
+        }
+        fewest = counts.cases if counts.suppressed is None else counts.suppressed.cases_min
+        enough = fewest.sum(axis=1) >= self.options.min_cases
+        reliability: Columns = {"reliable": counts.usable & enough}
+        if counts.suppressed is not None:
+            reliability["suppressed"] = counts.suppressed.cells
+            reliability |= {"rate_min": least.rate * scale, "rate_max": most.rate * scale}
+        return rates, reliability
 
-def parent_totals(
-    counts: Counts, parents: Parents, areas: Areas, scale: float
-) -> list[ParentTotals]:
-    rates = parents.rates(counts.cases) * scale
-    cases = parents.cases(counts.cases).sum(axis=1)
-    # A published total, less the cells that are shown, is the sum of the suppressed ones.
-    withheld = np.zeros(parents.count, dtype=bool)
-    if counts.suppressed is not None and parents.reference_cases is not None:
-        withheld = np.bincount(parents.parent_of, counts.suppressed.cells, parents.count) > 0
-    return [
-        ParentTotals(name if areas.has_parents else None, rate, d, n)
-        for name, rate, d, n in zip(
-            areas.parent_names,
-            rates,
-            np.where(withheld, np.nan, cases),
-            parents.population.sum(axis=1),
-            strict=True,
-        )
-    ]
+    def result(self, key: dict[str, str], columns: Columns, parent_column: str) -> StratumResult:
+        """The areas' rows, and their parents' totals. `parent_column` tells of a parent's count."""
+        areas, counts, parents = self.areas, self.counts, self.parents
+        cases = parents.cases(counts.cases).sum(axis=1)
+        if counts.suppressed is not None and parents.reference_cases is not None:
+            # A published total, less the cells that are shown, is the sum of the suppressed ones.
+            cases[np.bincount(areas.parent_of, counts.suppressed.cells, parents.count) > 0] = np.nan
+        names = areas.parent_names if areas.has_parents else [None]
+        rates = parents.rates(counts.cases) * self.options.scale
+        totals = list(map(ParentTotals, names, rates, cases, parents.population.sum(axis=1)))
+        below = self.options.hide_below
+        return area_rows(key, areas, counts, columns, below, totals, [parent_column])
 
 
 def expected_cases(parents: Parents, cases: Floats, cell_rates: Floats | None = None) -> Floats:

@@ -1,7 +1,7 @@
 """Each stratum's counts and variogram, for the analyses whose variances have a spatial term."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -31,6 +31,8 @@ from spatialrr._stats.residuals import ReplicateCounts, residual_values
 from spatialrr._stats.variogram import Variogram, check_units
 from spatialrr._study import Areas, Counts, Study
 
+USE_OVERLAP = ", or use `--method overlap`"
+
 
 @dataclass(frozen=True)
 class StratumInputs:
@@ -46,13 +48,21 @@ class StratumInputs:
     def variogram(self) -> Variogram | None:
         return None if self.fit is None else self.fit.variogram
 
+    def map_values(self, areas: Areas, variogram_of: str) -> MapValues:
+        """What the variogram is fitted to: the "ratios", or the "residuals" of the counts."""
+        counts = self.counts
+        ratios = np.where(counts.usable, pool(counts, areas).ratios(counts.cases), np.nan)
+        if variogram_of == "ratios":
+            return ratio_values(ratios)
+        return residual_values(self.replicates, ~np.isnan(ratios), ratios > 0)
 
-def centroids_of(study: Study, options: RunOptions, other_fix: str = "") -> Centroids:
-    """The areas' centroids, to be paired within their parents."""
+
+def centroids_of(study: Study, options: RunOptions, other_fix: str = USE_OVERLAP) -> Centroids:
+    """The areas' centroids, to be paired within their parents. `other_fix` ends the refusal."""
     areas = study.areas
     if areas.lonlat is None:
         raise InputError(
-            f"{study.source} has no shapes, and the spatial term needs the areas' places. "
+            f"{study.source} has no shapes, and the spatial term needs the areas' locations. "
             f"Give a layer with --shapes{other_fix}."
         )
     effort = Effort(options.exact, options.tolerance, options.jobs, options.seed, progress)
@@ -63,21 +73,19 @@ def prepare_strata(
     study: Study,
     options: RatioMethodOptions,
     centroids: Centroids | None,
-    command: str,
-    *,
     checks_noise: bool = True,
 ) -> list[StratumInputs]:
     """With `centroids`, each stratum gets a variogram. One pass over the pairs serves all."""
     fixed, strata = fixed_variogram(options, centroids), []
     for stratum, dispersion in zip(study.strata, dispersions(study, options), strict=True):
         counts = study.counts(stratum.groups)
-        refuse_reference_of_rates(counts, command)
+        refuse_reference_of_rates(counts)
         strata.append(StratumInputs(stratum.key, counts, dispersion))
     if len(study.areas.ids) == 1 and strata[0].counts.reference is None:
         raise InputError(
             f"{study.source} has a single area, {quote(study.areas.ids[0])}, which is then its own "
             "parent. Give all the areas of the region and pick this one with --show, or give the "
-            "region's counts with --reference. For its rate alone, use the analysis of rates."
+            "region's counts with --reference. For its rate alone, run the analysis of rates."
         )
     if centroids is None:
         return strata
@@ -89,15 +97,13 @@ def prepare_strata(
         ]
     fits = [VariogramFit(fixed)] * len(strata)
     if fixed is None:
-        values = [map_values(study.areas, one, options.variogram_of) for one in strata]
+        values = [one.map_values(study.areas, options.variogram_of) for one in strata]
         fits = fit_variograms(centroids, values, settings_of(options))
     return [replace(one, fit=fit) for one, fit in zip(strata, fits, strict=True)]
 
 
 def settings_of(options: FitOptions) -> VariogramSettings:
-    return VariogramSettings(
-        **{name: getattr(options, name) for name in asdict(VariogramSettings())}
-    )
+    return VariogramSettings(*(getattr(options, one.name) for one in fields(VariogramSettings)))
 
 
 def fixed_variogram(options: VariogramOptions, centroids: Centroids | None) -> Variogram | None:
@@ -116,15 +122,6 @@ def fixed_variogram(options: VariogramOptions, centroids: Centroids | None) -> V
     return found
 
 
-def map_values(areas: Areas, stratum: StratumInputs, variogram_of: str) -> MapValues:
-    """What the variogram is fitted to: the "ratios", or the "residuals" of the counts."""
-    counts = stratum.counts
-    ratios = np.where(counts.usable, pool(counts, areas).ratios(counts.cases), np.nan)
-    if variogram_of == "ratios":
-        return ratio_values(ratios)
-    return residual_values(stratum.replicates, ~np.isnan(ratios), ratios > 0)
-
-
 def with_spatial_term(
     result: StratumResult,
     inputs: StratumInputs,
@@ -137,7 +134,7 @@ def with_spatial_term(
         return result
     noise = check_noise(centroids, inputs.replicates, options.seed)
     term = result.spatial = SpatialTerm(inputs.fit, options.variogram_of, noise, product_error)
-    result.warnings += fit_warnings(inputs.fit, options.tolerance)
+    result.warnings += term.fit_warnings(options.tolerance)
     if noise is not None and not term.is_supported:
         found, fix = "shows no spatial correlation", "`--method overlap`"
         if term.noise_is_correlated:
@@ -149,20 +146,3 @@ def with_spatial_term(
             f"counts {found}: use {fix}."
         )
     return result
-
-
-def fit_warnings(fit: VariogramFit, tolerance: float) -> list[str]:
-    found = []
-    if fit.empirical is not None and (error := fit.empirical.error or 0) > tolerance:
-        found.append(
-            f"The variogram's bins come from a sample of pairs, and may be off by {error:.1%}, "
-            "which is more than --tolerance. --exact takes every pair."
-        )
-    if fit.variogram is None:
-        found.append(
-            f"There is no variogram to fit: {fit.reason}. The method falls back to overlap."
-        )
-    elif fit.bound:
-        which = "upper bound, the greatest distance" if fit.bound > 0 else "lower bound"
-        found.append(f"The variogram's range ended on its {which}: the data do not pin it down.")
-    return found

@@ -1,14 +1,11 @@
 """Any two regions or groups: their ratio and difference, in rates or in shares of cases."""
 
-from functools import partial
-
 from spatialrr._analyses.compare.options import CompareOptions
 from spatialrr._results import columns
 from spatialrr._results.analysis import Analysis, Deferred, Measure
 from spatialrr._results.columns import Column, limits
 from spatialrr._views.figures import catalogue
 
-_here = partial(Deferred, __name__)
 _DIFFERENCE = Column("diff", "Difference", rounded_like="rate_a")
 
 ANALYSIS = Analysis(
@@ -17,9 +14,9 @@ ANALYSIS = Analysis(
     help="any two regions or groups: ratio, difference, shares of cases",
     title="Comparison",
     options=CompareOptions,
-    requirements=_here("run:requirements"),
-    run=_here("run:run"),
-    narrative=_here("text:CompareNarrative"),
+    requirements=Deferred(f"{__name__}.run:requirements"),
+    run=Deferred(f"{__name__}.run:run"),
+    narrative=Deferred(f"{__name__}.text:CompareNarrative"),
     columns=(
         *columns.IDENTITY,
         Column("rate_a", "First side", kind="rate"),

@@ -21,7 +21,6 @@ class CompareOptions(SidesOptions, RatioMethodOptions):
         (),
         "text",
         "compare the share of the cases that these rows hold, not the rates",
-        repeat=True,
         metavar="COLUMN=VALUE",
     )
     # Unlike those of `ratios`, these two are None until the inputs settle them.
@@ -43,7 +42,7 @@ class CompareOptions(SidesOptions, RatioMethodOptions):
         if not self.a and not self.each_area:
             raise InputError(
                 "compare needs a first side: give --a, as in `--a 42003,42007` or `--a sex=male`. "
-                "For each area against --b, add --each-area."
+                "To compare each area with the second side, add --each-area."
             )
         if self.scheduler:
             raise InputError("compare has no work for a cluster. Leave out --scheduler.")
@@ -51,7 +50,7 @@ class CompareOptions(SidesOptions, RatioMethodOptions):
         if self.share and interval not in ("log", "normal"):
             raise InputError(
                 f"`--interval {interval}` is for rates, and --share compares shares of cases. "
-                "Use `--interval log` or normal."
+                "Use `--interval log` or `--interval normal`."
             )
         if self.share and self.reference is not None:
             raise InputError(
@@ -62,8 +61,8 @@ class CompareOptions(SidesOptions, RatioMethodOptions):
         if self.has_fixed_variogram:
             if method not in (None, "spatial"):
                 raise InputError(
-                    f"`--method {method}` has no spatial term for the given variogram. Leave out "
-                    "one."
+                    f"`--method {method}` has no spatial term, so it has no use for a variogram. "
+                    "Leave out one of the two."
                 )
             method = "spatial"
         if interval in _PUBLISHED_INTERVALS:

@@ -1,19 +1,12 @@
 """Runs `compare` on a study."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from spatialrr._analyses.common.comparison_counts import ComparisonCounts, cached_counts, weights_of
+from spatialrr._analyses.common.comparison_counts import ComparisonCounts
 from spatialrr._analyses.common.dispersion import dispersions
-from spatialrr._analyses.common.sides import (
-    Sides,
-    empty_side,
-    identical_sides,
-    resolve_sides,
-    selectors_of,
-)
+from spatialrr._analyses.common.sides import Sides, resolve_sides, selectors_of
 from spatialrr._analyses.common.variograms import StratumInputs, centroids_of, prepare_strata
 from spatialrr._analyses.compare.options import CompareOptions
 from spatialrr._analyses.compare.table import compare_in_stratum
@@ -21,15 +14,6 @@ from spatialrr._arrays import Bools
 from spatialrr._errors import InputError
 from spatialrr._results.data import Outcome
 from spatialrr._study import Requirements, Study
-
-
-class _Found(NamedTuple):
-    """Whether any row of a stratum has each of these."""
-
-    side_a: bool
-    both_sides: bool
-    different_sides: bool
-    nested_sides: bool
 
 
 def requirements(options: CompareOptions) -> Requirements:
@@ -45,35 +29,40 @@ def run(study: Study, options: CompareOptions) -> Outcome:
     share = _share_of(study, options, sides)
     if options.method is None:
         options = replace(options, method="overlap" if study.areas.lonlat is None else "spatial")
-    centroids = None
-    if options.method == "spatial":
-        centroids = centroids_of(study, options, ", or use `--method overlap`")
-    # Two groups of one area have no pair of areas between them to correlate.
-    if centroids is None or sides.within_areas:
-        centroids, fitted = None, None
-        factors = dispersions(study, options)
-    else:
-        fitted = prepare_strata(study, options, centroids, "compare")
-        factors = [one.dispersion for one in fitted]
+    centroids = centroids_of(study, options) if options.method == "spatial" else None
+    if sides.within_areas:  # two groups of one area have no pair of areas to correlate
+        centroids = None
+    fitted = prepare_strata(study, options, centroids) if centroids else []
+    factors = [one.dispersion for one in fitted] or dispersions(study, options)
     strata, found = [], []
     for k, stratum in enumerate(study.strata):
-        here, counts_of = sides.within(stratum.groups), cached_counts(study)
-        counts = ComparisonCounts(here, counts_of, weights_of(study, here, counts_of, "compare"))
-        inputs = fitted[k] if fitted else StratumInputs(stratum.key, counts.counts[1], factors[k])
+        counts = ComparisonCounts.of(study, sides.within(stratum.groups))
+        inputs = fitted[k] if fitted else StratumInputs(stratum.key, counts.b, factors[k])
         found.append(_find_sides(counts))
         strata.append(compare_in_stratum(study.areas, centroids, options, share, counts, inputs))
-    _refuse_senseless(study, options, sides, _Found(*np.any(found, axis=0)))
+    # Trouble in some strata or areas is a note in their rows; in all of them, it is an error.
+    has_a, has_both, differ, nested = np.any(found, axis=0)
+    if not has_both:
+        raise (sides.b if has_a else sides.a).empty_error(study, options)
+    if not differ:
+        raise sides.identical_error(study)
+    if options.interval.endswith("2010") and not nested:
+        raise InputError(
+            f"`--interval {options.interval}` is for a region within another, and neither side "
+            "lies within the other. Use `--interval modified-f`."
+        )
     return Outcome(strata, options=options)
 
 
 def _share_of(study: Study, options: CompareOptions, sides: Sides) -> Bools | None:
+    """The groups that --share names."""
     if not options.share:
         return None
     share = study.select(options.share, "--share")
     if not share.areas.all():
         raise InputError(
-            "--share names areas, and it must name a kind of case, as in `--share "
-            "stage=localised`. Choose the areas with --a and --b."
+            "--share names areas, and it must name a type of case, as in "
+            "`--share stage=localised`. Choose the areas with --a and --b."
         )
     for side in (sides.a, sides.b):
         inside, outside = side.groups & share.groups, side.groups & ~share.groups
@@ -85,26 +74,14 @@ def _share_of(study: Study, options: CompareOptions, sides: Sides) -> Bools | No
     return share.groups
 
 
-def _find_sides(counts: ComparisonCounts) -> _Found:
-    populations = counts.populations
-    a, b = populations.occupied[:2].any(axis=0), populations.occupied[1:].any(axis=0)
+def _find_sides(counts: ComparisonCounts) -> list[bool]:
+    """Whether some row has a side a, has both sides, has different sides, and has nested ones."""
+    people = counts.populations
+    a_only, both, b_only = people.occupied
     # An area whose counts are all unknown is not empty: it gets a note.
-    named = counts.count_areas(*(side.present for side in counts.counts))
-    a, b = a | (named[0] > 0), b | (named[1] > 0)
-    differ = a & b & ~populations.identical
-    unknown = ~(populations.population_a.any(axis=1) & populations.population_b.any(axis=1))
-    nested = differ & (populations.a_within_b | populations.b_within_a | unknown)
-    return _Found(*(bool(one.any()) for one in (a, a & b, differ, nested)))
-
-
-def _refuse_senseless(study: Study, options: CompareOptions, sides: Sides, found: _Found) -> None:
-    """Trouble in some strata or areas is a note in their rows; in all of them, it is an error."""
-    if not found.both_sides:
-        raise empty_side(study, options, sides, int(found.side_a))
-    if not found.different_sides:
-        raise identical_sides(study, sides)
-    if options.interval.endswith("2010") and not found.nested_sides:
-        raise InputError(
-            f"`--interval {options.interval}` is for a region within another, and neither of --a "
-            "and --b lies within the other. Use `--interval modified-f`."
-        )
+    listed_a, listed_b = counts.has_any(counts.a.present, counts.b.present)
+    a, b = a_only | both | listed_a, b_only | both | listed_b
+    differ = a & b & ~people.identical
+    unknown = ~(people.population_a.any(axis=1) & people.population_b.any(axis=1))
+    nested = differ & (people.a_within_b | people.b_within_a | unknown)
+    return [bool(rows.any()) for rows in (a, a & b, differ, nested)]

@@ -1,17 +1,16 @@
 """One stratum of `compare`: from its two sides to its columns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from spatialrr._analyses.common.comparison_counts import ComparisonCounts
-from spatialrr._analyses.common.comparison_rows import comparison_rows
+from spatialrr._analyses.common.comparison_counts import OPPOSITE_BOUND, ComparisonCounts
 from spatialrr._analyses.common.variograms import StratumInputs, with_spatial_term
 from spatialrr._analyses.compare.options import CompareOptions
-from spatialrr._arrays import Bools, Floats, Texts
+from spatialrr._arrays import Bools, Texts
 from spatialrr._phrases import counted, listing
-from spatialrr._results.stratum import StratumResult, add_notes, verdict_words
+from spatialrr._results.stratum import StratumResult, add_note, verdict_words
 from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.quantiles import divide, normal_quantile
 from spatialrr._stats.ratio_bounds import side_of_one, verdict_side
@@ -25,36 +24,24 @@ from spatialrr._study import Areas
 Estimate = TwoRates | TwoShares
 
 
-@dataclass(frozen=True)
-class CompareDetail:
-    within_areas: bool  # each row compares two groups of one area
-
-    def summary(self) -> dict[str, Any]:
-        return {}
-
-
 def compare_in_stratum(
     areas: Areas,
     centroids: Centroids | None,
     options: CompareOptions,
     share: Bools | None,
-    comparison: ComparisonCounts,
+    counts: ComparisonCounts,
     inputs: StratumInputs,
-) -> StratumResult[CompareDetail]:
+) -> StratumResult:
     """`share` marks the groups whose share of the cases is compared, in place of the rates."""
-    sides, dispersion, variogram = comparison.sides, inputs.dispersion, inputs.variogram
+    sides, dispersion, variogram = counts.sides, inputs.dispersion, inputs.variogram
     method = "overlap" if options.method == "spatial" and variogram is None else options.method
-    case_sets, error = _partitions(comparison, share, centroids, variogram)
-    estimates = _estimates(comparison, case_sets)
-    middle = estimates[0]
-    usable = comparison.usable(
-        sum((partitions[0].cases for partitions in case_sets[1:]), case_sets[0][0].cases)
-    )
-    a, b = (
-        np.where(where, value, np.nan)
-        for where, value in zip(usable[:: -1 if sides.swapped else 1], middle.values, strict=True)
-    )
-    compared = (a + b > 0) & ~comparison.populations.identical
+    scenarios, error = _scenarios(counts, share, centroids, variogram)
+    estimates = [_estimate(counts, scenario) for scenario in scenarios]
+    midpoint, midpoint_cases = estimates[0], [part.cases for part in scenarios[0]]
+    has_rates = counts.has_rates(np.sum(midpoint_cases, axis=0))
+    a, b = np.where(sides.in_user_order(*has_rates), midpoint.values, np.nan)
+    has_both = has_rates[0] & has_rates[1]
+    compared = (a + b > 0) & ~counts.populations.identical
 
     def interval_of(method: str) -> Interval:
         settings = (method, options.interval, options.level, dispersion)
@@ -63,187 +50,148 @@ def compare_in_stratum(
     interval = nonspatial = interval_of(method)
     if method != "overlap" and options.interval != "fay":
         nonspatial = interval_of("overlap")
-    side, nonspatial_side = side_of_one(interval), side_of_one(nonspatial)
-    has_variance = np.where(compared & middle.has_variance, 1.0, np.nan)
+    differences = np.array([np.subtract(*one.values) for one in estimates])
+    variances = np.array([one.difference_variance.total(method) for one in estimates])
+    margins = normal_quantile(options.level) * np.sqrt(variances * dispersion)
+    if_defined = np.where(compared & midpoint.has_variance, 1.0, np.nan)
     scale = options.scale if share is None else 1.0
-    lo, hi = _difference_limits(estimates, method, options.level, dispersion)
-    least = [
-        np.min([(s.a.sum(1), s.b.sum(1)) for s in partitions], axis=(0, 1))
-        for partitions in case_sets
-    ]
-    columns: dict[str, Any] = {
+    totals = [side.sum(axis=1) for one in scenarios for part in one for side in (part.a, part.b)]
+
+    notes, warnings = _notes_on_data(counts, areas, has_rates)
+    _add_notes_on_method(notes, midpoint, has_both, compared, interval, options)
+    clear, nonspatial_clear = side_of_one(interval) != 0, side_of_one(nonspatial) != 0
+    disagreement = f"the {method} interval {{}} 1, but the overlap-only one does not"
+    add_note(notes, clear & ~nonspatial_clear, disagreement.format("leaves out"))
+    add_note(notes, ~clear & nonspatial_clear, disagreement.format("holds"))
+    columns = {
         "rate_a": a * scale,
         "rate_b": b * scale,
         "ratio": divide(a, b),
         "ratio_lo": interval.lo,
         "ratio_hi": interval.hi,
         "diff": (a - b) * scale,
-        "diff_lo": lo * has_variance * scale,
-        "diff_hi": hi * has_variance * scale,
-        "v_total": middle.log_variance.total(method) * dispersion * has_variance,
+        "diff_lo": (differences - margins).min(axis=0) * if_defined * scale,
+        "diff_hi": (differences + margins).max(axis=0) * if_defined * scale,
+        "v_total": midpoint.log_variance.total(method) * dispersion * if_defined,
         "p_value": interval.p_value,
         "verdict": verdict_words(verdict_side(interval, nonspatial), ~np.isnan(interval.lo)),
         "nonsp_lo": nonspatial.lo,
         "nonsp_hi": nonspatial.hi,
-        "reliable": usable[0] & usable[1] & (np.min(least, axis=0) >= options.min_cases),
+        "reliable": has_both & (np.min(totals, axis=0) >= options.min_cases),
+        "note": notes,
     }
-    notes, cautions = _data_notes(comparison, areas, usable)
-    notes = _method_notes(notes, middle, usable[0] & usable[1], compared, interval, options)
-    columns["note"] = add_notes(
-        notes,
-        [
-            (
-                (side != 0) & (nonspatial_side == 0),
-                f"the {method} interval leaves out 1, but the overlap-only one does not",
-            ),
-            (
-                (side == 0) & (nonspatial_side != 0),
-                f"the {method} interval holds 1, but the overlap-only one does not",
-            ),
-        ],
-    )
-    hidden = np.any(
-        [comparison.too_small(s[0].cases, options.hide_below) for s in case_sets], axis=0
-    )
-    present = comparison.counts[0].present | (comparison.counts[1].present & sides.within_areas)
-    stratum = comparison_rows(
-        inputs.key, columns, sides, areas, present, hidden, options.hide_below
-    )
-    stratum.warnings, stratum.method, stratum.dispersion = cautions, method, dispersion
-    stratum.detail = CompareDetail(sides.within_areas)
+    hidden = np.any([counts.too_small(one, options.hide_below) for one in midpoint_cases], axis=0)
+    stratum = sides.result(inputs.key, columns, areas, counts.present, hidden, options.hide_below)
+    stratum.warnings, stratum.method, stratum.dispersion = warnings, method, dispersion
     return with_spatial_term(stratum, inputs, centroids, options, error)
 
 
-def _partitions(
-    comparison: ComparisonCounts,
+def _scenarios(
+    counts: ComparisonCounts,
     share: Bools | None,
     centroids: Centroids | None,
     variogram: Variogram | None,
-) -> tuple[list[list[PartitionedCases]], float | None]:
-    """The cases by membership, for each choice of the suppressed counts' bounds.
+) -> tuple[list[tuple[PartitionedCases, ...]], float | None]:
+    """The cases for each choice of the suppressed counts' bounds, and the spatial sums' error.
 
-    There is one such list for all the cases, or else two: inside the share, and outside it.
+    The midpoint comes first. A scenario has one part for all the cases, or with a `share` two:
+    the cases inside it, and those outside.
     """
-    regions, bound_choices = comparison.sides.regions, comparison.bound_choices()
-    case_sets, errors = [], []
+    regions, choices = counts.sides.regions, counts.bound_choices()
+    parts, errors = [], []
     for among in [True] if share is None else [share, ~share]:
-        group_counts = comparison.group_counts(among)
-        between: list[Any] = [None] * len(bound_choices)
+        group_counts = counts.group_counts(among)
+        spatial_sums: list[Any] = [None] * len(choices)
         if centroids is not None and variogram is not None and variogram.strength > 0:
-            # A row of --each-area pairs only the areas of one pool; two regions pair any.
-            pools = (
-                regions.pool_of if regions.pool_of is not None and regions.pool_of.any() else None
-            )
-            between, error = regions.spatial_sums(
-                group_counts, bound_choices, replace(centroids, groups=pools), variogram
-            )
-            errors += [] if error is None else [error]
-        case_sets.append(
-            [
-                PartitionedCases(comparison.cases(group_counts, c), b)
-                for c, b in zip(bound_choices, between, strict=True)
-            ]
-        )
+            # A row of --each-area pairs only the areas of one parent; two regions pair any.
+            has_pools = regions.pool_of is not None and regions.pool_of.any()
+            paired = replace(centroids, groups=regions.pool_of if has_pools else None)
+            spatial_sums, error = regions.spatial_sums(group_counts, choices, paired, variogram)
+            errors.append(error)
+        cases = [counts.cases(group_counts, choice) for choice in choices]
+        parts.append(list(map(PartitionedCases, cases, spatial_sums)))
         # A share is at its least when the cases outside it are at their greatest.
-        bound_choices = [tuple((3 - version) % 3 for version in bounds) for bounds in bound_choices]
-    return case_sets, max(errors, default=None)
+        choices = [tuple(OPPOSITE_BOUND[bound] for bound in choice) for choice in choices]
+    error = max((one for one in errors if one is not None), default=None)
+    return list(zip(*parts, strict=True)), error
 
 
-def _estimates(
-    comparison: ComparisonCounts, case_sets: list[list[PartitionedCases]]
-) -> list[Estimate]:
-    """One for each choice of bounds, with the sides as the user has them."""
-    populations = comparison.populations
-    if comparison.sides.swapped:
-        populations, case_sets = (
-            populations.swapped(),
-            [[one.swapped() for one in partitions] for partitions in case_sets],
-        )
-    if len(case_sets) == 1:
-        return [TwoRates(populations, split) for split in case_sets[0]]
-    return [TwoShares(populations, *partitions) for partitions in zip(*case_sets, strict=True)]
+def _estimate(counts: ComparisonCounts, scenario: tuple[PartitionedCases, ...]) -> Estimate:
+    """The two rates or shares, in the user's order."""
+    people = counts.populations
+    if counts.sides.swapped:
+        people, scenario = people.swapped(), tuple(part.swapped() for part in scenario)
+    return TwoRates(people, *scenario) if len(scenario) == 1 else TwoShares(people, *scenario)
 
 
-def _difference_limits(
-    estimates: list[Estimate], method: str, level: float, dispersion: float
-) -> tuple[Floats, Floats]:
-    middles = np.array([np.subtract(*one.values) for one in estimates])
-    variances = np.array([one.difference_variance.total(method) for one in estimates])
-    margins = normal_quantile(level) * np.sqrt(variances * dispersion)
-    return (middles - margins).min(axis=0), (middles + margins).max(axis=0)
-
-
-def _data_notes(
-    comparison: ComparisonCounts, areas: Areas, usable: tuple[Bools, Bools]
+def _notes_on_data(
+    counts: ComparisonCounts, areas: Areas, has_rates: tuple[Bools, Bools]
 ) -> tuple[Texts, list[str]]:
     """What is unknown or doubtful in each side's counts: notes for the rows, and warnings."""
-    sides, cautions = comparison.sides, []
+    sides, warnings = counts.sides, []
     notes = np.full(len(sides.parent), "", dtype=object)
-    anywhere = comparison.counts[0].present | comparison.counts[1].present
-    # An area without any row here is missed only where a selector asks for it.
-    asked = (not sides.a.areas.all(), not (sides.b.areas.all() or areas.has_parents))
-    lacking = [
-        side.areas & ~counts.usable & (anywhere | named)
-        for side, counts, named in zip((sides.a, sides.b), comparison.counts, asked, strict=True)
-    ]
-    lacks = comparison.count_areas(*lacking)
-    for k, (side, counts) in enumerate(zip((sides.a, sides.b), comparison.counts, strict=True)):
-        name, own = sides.names[k], np.full(len(notes), "", dtype=object)
-        if sides.regions.row_per_area and (k == 0 or sides.within_areas):
-            own = counts.notes if k == 0 else np.where(counts.notes == notes, "", counts.notes)
-        elif side.areas.sum() == 1 and not (k and sides.from_reference):
-            own[:] = counts.notes[side.areas][0]
-        elif (short := (lacks[k] > 0) & ~(comparison.b_is_reference & bool(k))).any():
-            notes = add_notes(notes, [(short, f"{name} has areas whose counts are not whole")])
-            first = np.flatnonzero(lacking[k])[0]
-            cautions.append(
-                f"{name.capitalize()} has {counted(lacking[k].sum(), 'area')} whose counts are not "
-                f"whole ({listing(areas.ids[lacking[k]], 5)}; {areas.ids[first]}: "
-                f"{counts.notes[first] or 'no rows'}). Its rate rests on the counts that are "
-                "known. To leave such areas out of both sides, use --where."
+    # An area that has no rows at all is missed only where a selector asks for it.
+    listed = counts.a.present | counts.b.present
+    asked_a, asked_b = not sides.a.areas.all(), not (sides.b.areas.all() or areas.has_parents)
+    incomplete_a = sides.a.areas & ~counts.a.usable & (listed | asked_a)
+    incomplete_b = sides.b.areas & ~counts.b.usable & (listed | asked_b)
+    affected_a, affected_b = counts.has_any(incomplete_a, incomplete_b)
+    for side, of_areas, incomplete, affected, has_rate in (
+        (sides.a, counts.a.notes, incomplete_a, affected_a, has_rates[0]),
+        (sides.b, counts.b.notes, incomplete_b, affected_b & ~counts.b_is_reference, has_rates[1]),
+    ):
+        explained = np.zeros(len(notes), bool)  # the rows that have an area's own note
+        if sides.regions.row_per_area and side is sides.a:
+            explained = of_areas != ""
+            add_note(notes, explained, of_areas)
+        elif sides.within_areas:
+            explained = of_areas != ""
+            add_note(notes, explained & (of_areas != notes), f"{side.name}: " + of_areas)
+        elif side.areas.sum() == 1 and not (side is sides.b and sides.from_reference):
+            note = of_areas[side.areas][0]
+            explained[:] = note != ""
+            add_note(notes, explained, f"{side.name}: {note}")
+        elif affected.any():
+            add_note(notes, affected, f"{side.name} has areas whose counts are not whole")
+            ids, why = areas.ids[incomplete], of_areas[incomplete][0] or "no rows"
+            warnings.append(
+                f"{side.name.capitalize()} has {counted(len(ids), 'area')} whose counts are not "
+                f"whole ({listing(ids, 5)}; {ids[0]}: {why}). Its rate rests on the counts that "
+                "are known. To leave such areas out of both sides, use --where."
             )
-        has_note = own != ""
-        own = own if sides.regions.row_per_area and k == 0 else f"{name}: " + own
-        notes = np.where(has_note, np.where(notes == "", own, notes + "; " + own), notes)
         why = "it has no people, no whole area, or cases in an age group without people"
-        repeated = (counts.notes != "") if sides.within_areas else has_note
-        notes = add_notes(notes, [(~usable[k] & ~repeated, f"{name} has no rate: {why}")])
+        add_note(notes, ~has_rate & ~explained, f"{side.name} has no rate: {why}")
     text = "suppressed counts are at their midpoints, and the intervals span their bounds"
-    return add_notes(notes, [(comparison.suppressed & usable[0] & usable[1], text)]), cautions
+    add_note(notes, counts.suppressed & has_rates[0] & has_rates[1], text)
+    return notes, warnings
 
 
-def _method_notes(
+def _add_notes_on_method(
     notes: Texts,
-    middle: Estimate,
-    usable: Bools,
+    midpoint: Estimate,
+    has_rates: Bools,
     compared: Bools,
     interval: Interval,
     options: CompareOptions,
-) -> Texts:
-    populations, name = middle.populations, options.interval
-    differ, undefined = usable & ~populations.identical, np.isnan(interval.lo)
-    found = [
-        (usable & populations.identical, "the sides are identical, so there is nothing to compare")
-    ]
-    if isinstance(middle, TwoShares):
+) -> None:
+    """Say why a row has no interval, or breaks an assumption of the one that it has."""
+    people, name = midpoint.populations, options.interval
+    differ, undefined = has_rates & ~people.identical, np.isnan(interval.lo)
+    add_note(notes, has_rates & ~differ, "the sides are identical, so there is nothing to compare")
+    if isinstance(midpoint, TwoShares):
         text = "a side has no cases inside the share or none outside it, so there is no interval"
-        found.append((differ & (undefined | ~middle.has_variance), text))
+        add_note(notes, differ & (undefined | ~midpoint.has_variance), text)
     else:
-        no_variance = "so the log ratio and the difference have no variance"
-        found += [
-            (differ & ~compared, "neither side has cases"),
-            (compared & (middle.a.value == 0), f"side a has no cases, {no_variance}"),
-            (compared & (middle.b.value == 0), f"side b has no cases, {no_variance}"),
-            (compared & undefined, f"the {name} interval is undefined here, and modified-f is not"),
-        ]
+        add_note(notes, differ & ~compared, "neither side has cases")
+        for side, rate in zip("ab", midpoint.values, strict=True):
+            text = f"side {side} has no cases, so the log ratio and the difference have no variance"
+            add_note(notes, compared & (rate == 0), text)
+        text = f"the {name} interval is undefined here, and modified-f is not"
+        add_note(notes, compared & undefined, text)
     if name == "fay" or options.method == "independent":
-        which = "the fay interval" if name == "fay" else "--method independent"
+        which = "the fay interval" if name == "fay" else "the independent method"
         text = f"{which} assumes that the sides do not overlap, and they do"
-        found.append((compared & populations.overlaps, text))
+        add_note(notes, compared & people.overlaps, text)
     if name.endswith("2010"):
-        text = (
-            f"the {name} interval assumes that the inner side has the same share of every age "
-            "group, and it does not"
-        )
-        found.append((~undefined & populations.unequal_shares, text))
-    return add_notes(notes, found)
+        text = f"the {name} interval assumes that the inner side has the same share of every age"
+        add_note(notes, ~undefined & people.unequal_shares, f"{text} group, and it does not")

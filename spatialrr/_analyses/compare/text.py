@@ -1,8 +1,7 @@
 """The findings and the methods of `compare`."""
 
-from spatialrr._analyses.common.comparison_text import ComparisonNarrative, sides_of
+from spatialrr._analyses.common.comparison_text import ComparisonNarrative
 from spatialrr._analyses.compare.options import CompareOptions
-from spatialrr._analyses.compare.table import CompareDetail
 from spatialrr._results.stratum import StratumResult
 from spatialrr._views.text import sources
 from spatialrr._views.text.methods import Methods
@@ -18,20 +17,17 @@ class CompareNarrative(ComparisonNarrative):
         return "share of cases" if self.options.share else self.rate
 
     def title(self) -> str:
-        first, second = (shortened(side, 60) for side in sides_of(self.data.strata[0]))
+        first, second = (shortened(side, 60) for side in self.data.strata[0].sides)
         return f"{self._quantity.capitalize()}: {first} against {second}"
 
-    def statements(self, stratum: StratumResult[CompareDetail]) -> list[str]:
-        return [
-            self.what_is_compared(stratum, stratum.detail.within_areas),
-            *self._remarks(stratum),
-        ]
+    def statements(self, stratum: StratumResult) -> list[str]:
+        return [self.what_is_compared(stratum), *self._remarks(stratum)]
 
-    def _remarks(self, stratum: StratumResult[CompareDetail]) -> list[str]:
+    def _remarks(self, stratum: StratumResult) -> list[str]:
         found = []
         if share := ", ".join(self.options.share):
             found.append(f"rate_a and rate_b are the shares of the cases with {share}")
-        if stratum.detail.within_areas and self.options.method == "spatial":
+        if stratum.within_areas and self.options.method == "spatial":
             found.append("Each row lies in one area, so it has no spatial term")
         return found
 
@@ -44,7 +40,7 @@ class CompareNarrative(ComparisonNarrative):
         return found
 
     def describe_methods(self, stratum: StratumResult, methods: Methods) -> None:
-        what, (first, second) = "rate", sides_of(stratum)
+        what, (first, second) = "rate", stratum.sides
         if share := " and ".join(self.options.share):
             what = methods.cite(f"share of the rate with {share}", sources.TIWARI_2010)
         methods.say(

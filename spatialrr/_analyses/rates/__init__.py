@@ -1,14 +1,11 @@
 """Crude, age-adjusted and indirectly standardised rates."""
 
-from functools import partial
-
 from spatialrr._analyses.rates.options import RatesOptions
 from spatialrr._results import columns
 from spatialrr._results.analysis import Analysis, Deferred, Dialog, Measure
 from spatialrr._results.columns import Column, limits
 from spatialrr._views.figures import catalogue
 
-_here = partial(Deferred, __name__)
 _CRUDE = Column("crude", "Crude rate", rounded_like="rate")
 _SIR = Column("sir", "Observed / expected", kind="ratio")
 
@@ -18,9 +15,9 @@ ANALYSIS = Analysis(
     help="crude, age-adjusted and indirectly standardised rates",
     title="Rates",
     options=RatesOptions,
-    requirements=_here("run:requirements"),
-    run=_here("run:run"),
-    narrative=_here("text:RatesNarrative"),
+    requirements=Deferred(f"{__name__}.run:requirements"),
+    run=Deferred(f"{__name__}.run:run"),
+    narrative=Deferred(f"{__name__}.text:RatesNarrative"),
     columns=(
         *columns.IDENTITY,
         *columns.COUNTS,

@@ -1,14 +1,11 @@
 """Each area against its parent: the main job (Zhu, Pickle and Pearson 2016)."""
 
-from functools import partial
-
 from spatialrr._analyses.ratios.options import RatiosOptions
 from spatialrr._results import columns
 from spatialrr._results.analysis import Analysis, Deferred, Dialog, Figure, Measure
 from spatialrr._results.columns import Column, limits
 from spatialrr._views.figures import catalogue
 
-_here = partial(Deferred, __name__)
 _RANK = Column("rank", "Rank")
 
 ANALYSIS = Analysis(
@@ -17,9 +14,9 @@ ANALYSIS = Analysis(
     help="each area against its parent",
     title="Rate ratios by area",
     options=RatiosOptions,
-    requirements=_here("run:requirements"),
-    run=_here("run:run"),
-    narrative=_here("text:RatiosNarrative"),
+    requirements=Deferred(f"{__name__}.run:requirements"),
+    run=Deferred(f"{__name__}.run:run"),
+    narrative=Deferred(f"{__name__}.text:RatiosNarrative"),
     columns=(
         *columns.IDENTITY,
         *columns.COUNTS,
@@ -60,8 +57,8 @@ ANALYSIS = Analysis(
         catalogue.INTERVALS,
         catalogue.VARIOGRAM,
         catalogue.MICROMAP,
-        Figure("funnel", _here("funnel_figure:draw"), takes_areas=True),
-        Figure("variance", _here("variance_figure:draw"), takes_areas=True),
+        Figure("funnel", Deferred(f"{__name__}.funnel_figure:draw"), takes_areas=True),
+        Figure("variance", Deferred(f"{__name__}.variance_figure:draw"), takes_areas=True),
     ),
     dialog=Dialog(
         "Rate ratios",

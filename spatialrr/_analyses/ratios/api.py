@@ -67,6 +67,7 @@ def rate_ratios(counts: Any, shapes: Any = None, **options: Any) -> RatiosResult
 
     Examples
     --------
+    >>> import pandas as pd
     >>> table = pd.DataFrame({"area": ["a", "b"], "cases": [60, 90], "population": [1e4, 3e4]})
     >>> result = rate_ratios(table, crude=True, method="overlap")
     >>> result.table[["ratio", "verdict"]].round(1).values.tolist()

@@ -22,12 +22,11 @@ def requirements(options: RatiosOptions) -> Requirements:
 
 def run(study: Study, options: RatiosOptions) -> Outcome:
     centroids = None
-    if requirements(options).centroids:
-        other_fix = "leave out --sensitivity" if options.sensitivity else "use `--method overlap`"
-        centroids = centroids_of(study, options, f", or {other_fix}")
-    inputs = prepare_strata(
-        study, options, centroids if options.method == "spatial" else None, "ratios"
-    )
+    if options.sensitivity:
+        centroids = centroids_of(study, options, ", or leave out --sensitivity")
+    elif options.method == "spatial":
+        centroids = centroids_of(study, options)
+    inputs = prepare_strata(study, options, centroids if options.method == "spatial" else None)
     # The workers get neither the shapes nor any table that an option holds.
     areas = replace(study.areas, layer=None, shapes_without_counts=None)
     job = partial(ratios_of_stratum, areas, centroids, options.without_objects())

@@ -1,14 +1,10 @@
 """Coverage, length and power of each method, on the user's own populations and map."""
 
-from functools import partial
-
 from spatialrr._analyses.simulate.options import SimulateOptions
 from spatialrr._results import columns
 from spatialrr._results.analysis import Analysis, Deferred, Figure
 from spatialrr._results.columns import Column
 from spatialrr._views.figures import catalogue
-
-_here = partial(Deferred, __name__)
 
 ANALYSIS = Analysis(
     name="simulate",
@@ -16,9 +12,9 @@ ANALYSIS = Analysis(
     help="coverage, length and power of each method on your own map",
     title="Simulation of the intervals",
     options=SimulateOptions,
-    requirements=_here("run:requirements"),
-    run=_here("run:run"),
-    narrative=_here("text:SimulateNarrative"),
+    requirements=Deferred(f"{__name__}.run:requirements"),
+    run=Deferred(f"{__name__}.run:run"),
+    narrative=Deferred(f"{__name__}.text:SimulateNarrative"),
     columns=(
         *columns.IDENTITY,
         Column("method", "Method"),
@@ -34,5 +30,5 @@ ANALYSIS = Analysis(
     ),
     terminal_columns="method coverage coverage_se length power true_ratio",
     report_columns="parent method true_ratio coverage coverage_se length power power_se higher",
-    figures=(Figure("simulation", _here("figure:draw")), catalogue.VARIOGRAM),
+    figures=(Figure("simulation", Deferred(f"{__name__}.figure:draw")), catalogue.VARIOGRAM),
 )

@@ -1,6 +1,6 @@
 """Runs `simulate` on a study."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,8 +11,6 @@ from spatialrr._analyses.common.parents import pool
 from spatialrr._analyses.common.variograms import (
     StratumInputs,
     centroids_of,
-    fit_warnings,
-    map_values,
     prepare_strata,
     settings_of,
 )
@@ -24,7 +22,7 @@ from spatialrr._results.area_rows import identity_columns
 from spatialrr._results.data import Outcome
 from spatialrr._results.small_counts import areas_to_hide
 from spatialrr._results.spatial_term import SpatialTerm
-from spatialrr._results.stratum import StratumResult, add_notes
+from spatialrr._results.stratum import Detail, StratumResult, add_note
 from spatialrr._stats.centroids import Centroids
 from spatialrr._stats.empirical_variogram import VariogramFit, fit_variograms
 from spatialrr._stats.quantiles import divide
@@ -63,13 +61,10 @@ class CorrelatedNoise:
 
 
 @dataclass
-class SimulateDetail:
+class SimulateDetail(Detail):
     methods: dict[str, Performance]
     refit: Refits | None = None
     noise: CorrelatedNoise | None = None
-
-    def summary(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
 
 
 def requirements(options: SimulateOptions) -> Requirements:
@@ -82,10 +77,11 @@ def requirements(options: SimulateOptions) -> Requirements:
 
 def run(study: Study, options: SimulateOptions) -> Outcome:
     centroids = None
-    if requirements(options).centroids or study.areas.lonlat is not None:
-        other_fix = "" if options.noise == "correlated" else ", or use `--method overlap`"
-        centroids = centroids_of(study, options, other_fix)
-    strata = prepare_strata(study, options, centroids, "simulate", checks_noise=False)
+    if options.noise == "correlated":
+        centroids = centroids_of(study, options, other_fix="")
+    elif options.method == "spatial" or study.areas.lonlat is not None:
+        centroids = centroids_of(study, options)
+    strata = prepare_strata(study, options, centroids, checks_noise=False)
     return Outcome([_simulate(study, centroids, one, k, options) for k, one in enumerate(strata)])
 
 
@@ -103,6 +99,7 @@ def _simulate(
         noise_fit = _noise_model(study, centroids, inputs, options)
         assert noise_fit.variogram is not None
         correlation = centroids.correlation_matrix(noise_fit.variogram)
+        # Each area's nearest neighbour is the one that it is most correlated with.
         neighbour = (correlation - np.eye(len(correlation))).round(9).argmax(axis=1)
     model = SimulationModel.fitted(
         parents, counts.cases, counts.usable, options.true_ratio, correlation
@@ -124,13 +121,8 @@ def _simulate(
         (size, np.random.SeedSequence(options.seed, spawn_key=(number, k)))
         for k, size in enumerate(design.batch_sizes(options.replicates))
     ]
-    totals = run_all(
-        partial(_run, design),
-        batches,
-        jobs=options.jobs,
-        scheduler=options.scheduler,
-        label="batches",
-    )
+    job = partial(_run, design)
+    totals = run_all(job, batches, jobs=options.jobs, scheduler=options.scheduler, label="batches")
     sums = np.sum([one.by_area for one in totals], axis=0)
     stratum = _tabulate(study, inputs, design, sums, options)
     if inputs.fit is not None:
@@ -138,7 +130,7 @@ def _simulate(
         if options.refit:
             _describe_refits(stratum, totals, options.replicates)
         else:
-            stratum.warnings += fit_warnings(inputs.fit, options.tolerance)
+            stratum.warnings += stratum.spatial.fit_warnings(options.tolerance)
     if noise_fit is not None and correlation is not None and neighbour is not None:
         wanted = correlation[np.arange(len(neighbour)), neighbour]
         target = float(pair_weights(model, neighbour).sum(axis=1) @ wanted)
@@ -157,13 +149,12 @@ def _noise_model(
     if len(study.areas.ids) > _MOST_CORRELATED_AREAS:
         raise InputError(
             f"`--noise correlated` takes up to {_MOST_CORRELATED_AREAS:,} areas, and "
-            f"{study.source} has {len(study.areas.ids):,}. Simulate a part of the map, with "
-            "--where."
+            f"{study.source} has {len(study.areas.ids):,}. Choose a part of the map with --where."
         )
     fit = inputs.fit
     assert fit is not None
     if options.variogram_of == "residuals" and not options.has_fixed_variogram:
-        ratios = map_values(study.areas, inputs, "ratios")
+        ratios = inputs.map_values(study.areas, "ratios")
         fit = fit_variograms(centroids, [ratios], settings_of(options))[0]
     if fit.variogram is None:
         raise InputError(
@@ -184,7 +175,8 @@ def _tabulate(
     cases = counts.cases.sum(axis=1)
     hidden = areas_to_hide(cases, counts.present, areas.parent_of, options.hide_below)
     truth = np.where(hidden, np.nan, design.model.truth)
-    covered, rejected, higher, finite, length, squares = np.moveaxis(sums, 1, 0) + 0 * truth
+    sums = np.where(np.isnan(truth), np.nan, sums)
+    covered, rejected, higher, finite, length, squares = sums.swapaxes(0, 1)  # methods × areas
     mean = divide(length, finite)
     figures = {
         "coverage": covered / total,
@@ -195,45 +187,23 @@ def _tabulate(
         "power_se": np.sqrt(rejected * (total - rejected) / total**3),
         "higher": higher / total,
     }
-    notes = add_notes(
-        counts.notes,
-        [
-            (hidden, "hidden, since its true ratio would give a count away"),
-            (
-                counts.usable & np.isnan(design.model.truth),
-                "its place in its parent allows it no such ratio",
-            ),
-            (
-                (finite < total).any(axis=0),
-                "some replicates gave no finite interval: the length leaves them out, and an "
-                "undefined interval counts as a miss",
-            ),
-        ],
-    )
+    notes = counts.notes.copy()
+    add_note(notes, hidden, "hidden, since its true ratio would give a count away")
+    impossible = counts.usable & np.isnan(design.model.truth)
+    add_note(notes, impossible, "its place in its parent allows it no such ratio")
+    text = "some replicates gave no finite interval: the length leaves them out"
+    add_note(notes, (finite < total).any(axis=0), f"{text}, and an undefined one counts as a miss")
     shown = np.flatnonzero(counts.present & areas.shown)
     rows = np.repeat(shown, len(design.methods))
-    table = pd.DataFrame(
-        {
-            **{name: values[rows] for name, values in identity_columns(areas).items()},
-            "method": np.tile(np.array(design.methods, dtype=object), len(shown)),
-            **{name: values.T[shown].ravel() for name, values in figures.items()},
-            "true_ratio": truth[rows],
-            "note": notes[rows],
-        }
-    )
+    columns = {name: values[rows] for name, values in identity_columns(areas).items()}
+    columns["method"] = np.tile(np.array(design.methods, dtype=object), len(shown))
+    columns |= {name: values.T[shown].ravel() for name, values in figures.items()}
+    table = pd.DataFrame(columns | {"true_ratio": truth[rows], "note": notes[rows]})
     stratum: StratumResult = StratumResult(inputs.key, table, rows, hidden[rows])
-    stratum.dispersion = inputs.dispersion
-    stratum.detail = SimulateDetail(
-        {
-            method: Performance(
-                one["coverage"].mean(),
-                one["coverage"].min(),
-                one["length"].mean(),
-                one["power"].mean(),
-            )
-            for method, one in table.groupby("method", sort=False)
-        }
-    )
+    stratum.dispersion, stratum.detail = inputs.dispersion, SimulateDetail({})
+    for method, one in table.groupby("method", sort=False):
+        coverage, length, power = (one[name].mean() for name in ("coverage", "length", "power"))
+        stratum.detail.methods[method] = Performance(coverage, one["coverage"].min(), length, power)
     return stratum
 
 

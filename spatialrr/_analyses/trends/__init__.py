@@ -1,14 +1,11 @@
 """Annual percent change, and whether two trends differ (Walters, Li, Tiwari and Zou 2011)."""
 
-from functools import partial
-
 from spatialrr._analyses.trends.options import TrendsOptions
 from spatialrr._results import columns
 from spatialrr._results.analysis import Analysis, Deferred, Dialog, Figure, Measure
 from spatialrr._results.columns import Column, limits
 from spatialrr._views.figures import catalogue
 
-_here = partial(Deferred, __name__)
 _APC = Column("apc", "Annual percent change", "Change a year, %", "percent")
 
 ANALYSIS = Analysis(
@@ -17,9 +14,9 @@ ANALYSIS = Analysis(
     help="annual percent change of each area, and tests between trends",
     title="Trends",
     options=TrendsOptions,
-    requirements=_here("run:requirements"),
-    run=_here("run:run"),
-    narrative=_here("text:TrendsNarrative"),
+    requirements=Deferred(f"{__name__}.run:requirements"),
+    run=Deferred(f"{__name__}.run:run"),
+    narrative=Deferred(f"{__name__}.text:TrendsNarrative"),
     columns=(
         *columns.IDENTITY,
         _APC,
@@ -38,7 +35,7 @@ ANALYSIS = Analysis(
     report_columns="parent apc apc_lo apc_hi ref_apc verdict p_value change dispersion",
     measure=Measure("apc", "Change a year, %", "percent", "Trend differs clearly"),
     figures=(
-        Figure("trends", _here("figure:draw"), takes_areas=True),
+        Figure("trends", Deferred(f"{__name__}.figure:draw"), takes_areas=True),
         catalogue.MAP,
         catalogue.INTERVALS,
     ),

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from spatialrr._analyses.common.comparison_text import sides_of
 from spatialrr._analyses.trends.table import TrendDetail
 from spatialrr._arrays import Ints
 from spatialrr._errors import InputError
@@ -47,7 +46,7 @@ def draw(data: ResultData, canvas: Canvas) -> None:
         if alone or ax.get_subplotspec().is_first_col():
             ax.set_ylabel(wording.with_unit("Rate", data))
     stratum, row = panels[0]
-    own, other = sides_of(stratum)
+    own, other = stratum.sides
     if alone and stratum.rows is not None:
         name = data.row_labels(stratum)[row]
         own = name if own.startswith("each area") or own == "all" else f"{name}: {own}"
@@ -80,7 +79,7 @@ def _rows(
     order = rows[np.argsort(-np.nan_to_num(stratum.numbers("z")[rows]), kind="stable")]
     note = (
         f"Of {len(rows):,} areas, the {_EACH_END} with the highest test statistic against "
-        f"{wording.shortened(sides_of(stratum)[1], 60)} and the {_EACH_END} with the lowest."
+        f"{wording.shortened(stratum.sides[1], 60)} and the {_EACH_END} with the lowest."
     )
     return np.concatenate([order[:_EACH_END], order[-_EACH_END:]]), [note, lacking]
 

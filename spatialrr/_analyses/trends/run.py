@@ -2,13 +2,7 @@
 
 import numpy as np
 
-from spatialrr._analyses.common.sides import (
-    Sides,
-    empty_side,
-    identical_sides,
-    resolve_sides,
-    selectors_of,
-)
+from spatialrr._analyses.common.sides import Sides, resolve_sides, selectors_of
 from spatialrr._analyses.trends.options import TrendsOptions
 from spatialrr._analyses.trends.series import YearlyRates, gather_years
 from spatialrr._analyses.trends.table import trends_of_stratum
@@ -22,7 +16,7 @@ from spatialrr._study import Requirements, Study
 
 
 def requirements(options: TrendsOptions) -> Requirements:
-    return Requirements(selectors=tuple(selectors_of(options)), years_apart=True)
+    return Requirements(selectors=selectors_of(options), years_apart=True)
 
 
 def run(study: Study, options: TrendsOptions) -> Outcome:
@@ -47,43 +41,42 @@ def run(study: Study, options: TrendsOptions) -> Outcome:
             strata.append(trends_of_stratum(study, stratum.key, here, yearly, options))
         else:
             empty.append(key_label(stratum.key))
-    has_a, has_b, same = np.array(found).T
+    has_a, has_both, differ = np.any(found, axis=0)
+    first, second = sides.in_user_order(sides.a, sides.b)
     if options.a or options.b:
-        for which, has in enumerate((has_a, has_a & has_b)):
-            if not has.any():
-                raise empty_side(study, options, sides, which ^ sides.swapped)
-        if same.all():
-            raise identical_sides(study, sides)
+        if not has_both:
+            raise (second if has_a else first).empty_error(study, options)
+        if not differ:
+            raise sides.identical_error(study)
     if not options.a:
         mark_absent_areas(study.areas, strata)
-    warnings = (
-        [f"Neither side has rows with {listing(empty)}, so the table has none."] if empty else []
-    )
-    headings = {"ref_apc": "Parent's, %"} if sides.labels[1] == "the parent" else {}
-    return Outcome(strata, warnings, headings=headings)
+    warning = f"Neither side has rows with {listing(empty)}, so the table has none."
+    headings = {"ref_apc": "Parent's, %"} if second.is_parent else {}
+    return Outcome(strata, [warning] if empty else [], headings=headings)
 
 
 def _find_sides(yearly: YearlyRates) -> tuple[bool, bool, bool]:
-    """Whether any row has a side a, and a side b, and whether the two are the same in all."""
+    """Whether some row has a side a, whether there is a side b too, and whether they differ."""
     a_only, both, b_only = (bool(one.any()) for one in yearly.occupied)
-    a, b = (excluded is not None and bool(excluded.areas.any()) for excluded in yearly.exclusions)
-    return a_only or both or a, b_only or both or b, not (a_only or b_only or a or b)
+    # A side whose areas are all left out is not empty: it gets a note.
+    a_only |= bool(yearly.a.excluded.areas.any())
+    b_only |= bool(yearly.b.excluded.areas.any())
+    return a_only or both, both or (a_only and b_only), a_only or b_only
 
 
 def _refuse_few_years(study: Study, options: TrendsOptions, sides: Sides) -> None:
     """One stratum with too few years gets a note; if they all have too few, that is an error."""
     assert study.years is not None
-    for which, side in enumerate((sides.a, sides.b)):
+    for side in (sides.a, sides.b):
         each = [np.unique(study.years[side.groups & stratum.groups]) for stratum in study.strata]
         years = max(each, key=len)
         if not len(years) or not side.areas.any():
-            raise empty_side(study, options, sides, which)
+            raise side.empty_error(study, options)
         if len(years) < LEAST_YEARS:
-            flag = ("--a", "--b")[which ^ sides.swapped]
-            what = f"{study.source}: {flag}" if not side.groups.all() else study.source
+            what = study.source if side.groups.all() else f"{study.source}: {side.flag}"
             where, fix = "", "Give more years"
             if len(study.strata) > 1:
-                where, fix = " in a stratum at most", f"{fix}, and keep them out of --by"
+                where, fix = " in its longest stratum", f"{fix}, and keep them out of --by"
             raise InputError(
                 f"{what} has {counted(len(years), 'year')} ({listing([f'{y:g}' for y in years])})"
                 f"{where}, and a trend needs at least {LEAST_YEARS} years. {fix}."

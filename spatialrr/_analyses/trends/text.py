@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spatialrr._analyses.common.comparison_text import ComparisonNarrative, sides_of
+from spatialrr._analyses.common.comparison_text import ComparisonNarrative
 from spatialrr._analyses.trends.options import TrendsOptions
 from spatialrr._analyses.trends.table import TrendDetail
 from spatialrr._results.stratum import StratumResult
@@ -32,7 +32,7 @@ class TrendsNarrative(ComparisonNarrative):
         return f"Annual percent change in the {self.rate}"
 
     def verdict_note(self) -> str:
-        other = shortened(sides_of(self.data.strata[0])[1], 60)
+        other = shortened(self.data.strata[0].sides[1], 60)
         return f"A verdict compares a trend with that of {other}, not with 0."
 
     def report_figure(self) -> str:
@@ -41,7 +41,7 @@ class TrendsNarrative(ComparisonNarrative):
     def statements(self, stratum: StratumResult[TrendDetail]) -> list[str]:
         if not stratum.detail.has_two_sides:
             return []
-        return [self.what_is_compared(stratum, stratum.detail.within_areas), *_reference(stratum)]
+        return [self.what_is_compared(stratum), *_reference(stratum)]
 
     def main_findings(self, stratum: StratumResult) -> Findings:
         first, second = self.side_names(stratum)
@@ -64,17 +64,15 @@ class TrendsNarrative(ComparisonNarrative):
         return found
 
     def describe_methods(self, stratum: StratumResult[TrendDetail], methods: Methods) -> None:
-        weights, years = (
-            "weighted" if self.options.fit == "wls" else "ordinary",
-            stratum.detail.years,
-        )
+        weights = "weighted" if self.options.fit == "wls" else "ordinary"
+        years = stratum.detail.years
         methods.say(
             f"The annual percent change over {min(years):g}–{max(years):g} came from {weights} "
             f"least-squares regression of the log rate on the year, with a {self.level} interval "
             "from the residual variance and Student's t distribution."
         )
         if (stratum.verdicts != "").any():
-            (first, second), (test, more) = sides_of(stratum), _TESTS[self.options.test]
+            (first, second), (test, more) = stratum.sides, _TESTS[self.options.test]
             test = methods.cite(test, sources.WALTERS_2011) + more
             methods.say(f"The trend of {first} was compared with that of {second} by {test}.")
 
@@ -84,5 +82,5 @@ def _reference(stratum: StratumResult[TrendDetail]) -> list[str]:
     references = stratum.detail.references or []
     if len(references) != 1 or np.isnan((one := references[0]).apc):
         return []
-    other = sides_of(stratum)[1]
+    other = stratum.sides[1]
     return [f"APC of {other}: {one.apc:.2f}% ({one.apc_lo:.2f} to {one.apc_hi:.2f})"]

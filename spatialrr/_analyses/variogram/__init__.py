@@ -1,13 +1,9 @@
 """The empirical variogram and its fit."""
 
-from functools import partial
-
 from spatialrr._analyses.variogram.options import FitVariogramOptions
 from spatialrr._results.analysis import Analysis, Deferred, Dialog
 from spatialrr._results.columns import Column
 from spatialrr._views.figures import catalogue
-
-_here = partial(Deferred, __name__)
 
 ANALYSIS = Analysis(
     name="variogram",
@@ -15,9 +11,9 @@ ANALYSIS = Analysis(
     help="the empirical variogram and its fit",
     title="Variogram",
     options=FitVariogramOptions,
-    requirements=_here("run:requirements"),
-    run=_here("run:run"),
-    narrative=_here("text:VariogramNarrative"),
+    requirements=Deferred(f"{__name__}.run:requirements"),
+    run=Deferred(f"{__name__}.run:run"),
+    narrative=Deferred(f"{__name__}.text:VariogramNarrative"),
     columns=(
         Column("direction", "Direction (degrees from north)", "Direction, ° from north"),
         Column("lag_lo", "Bin starts at (km)", "Bin, km", rounded_like="lag_km", upper="lag_hi"),

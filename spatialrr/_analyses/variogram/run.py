@@ -5,13 +5,7 @@ import pandas as pd
 
 from spatialrr._analyses.common.parents import refuse_reference_of_rates
 from spatialrr._analyses.common.replicates import NoiseReplicates
-from spatialrr._analyses.common.variograms import (
-    StratumInputs,
-    centroids_of,
-    fit_warnings,
-    map_values,
-    settings_of,
-)
+from spatialrr._analyses.common.variograms import StratumInputs, centroids_of, settings_of
 from spatialrr._analyses.variogram.options import FitVariogramOptions
 from spatialrr._errors import InputError
 from spatialrr._results.data import Outcome
@@ -34,26 +28,24 @@ def requirements(options: FitVariogramOptions) -> Requirements:
 
 
 def run(study: Study, options: FitVariogramOptions) -> Outcome:
-    centroids, noise = centroids_of(study, options), NoiseReplicates(study)
+    centroids, noise = centroids_of(study, options, other_fix=""), NoiseReplicates(study)
     values, checks = [], []
     for stratum in study.strata:
         counts = study.counts(stratum.groups)
-        refuse_reference_of_rates(counts, "variogram")
+        refuse_reference_of_rates(counts)
         inputs = StratumInputs(stratum.key, counts, 1.0, replicates=noise.of(stratum, counts))
-        values.append(map_values(study.areas, inputs, options.variogram_of))
+        values.append(inputs.map_values(study.areas, options.variogram_of))
         checks.append(check_noise(centroids, inputs.replicates, options.seed))
     fits = fit_variograms(centroids, values, settings_of(options))
     if all(fit.variogram is None for fit in fits):
         raise InputError(f"{study.source}: there is no variogram to fit: {fits[0].reason}.")
     strata: list[StratumResult] = []
     for stratum, mapped, fit, check in zip(study.strata, values, fits, checks, strict=True):
+        term = SpatialTerm(fit, options.variogram_of, check)
         warnings = [f"There is no variogram to fit: {fit.reason}."]
         if fit.variogram:
-            warnings = fit_warnings(fit, options.tolerance)
-        table, term = (
-            _table(centroids, mapped, fit, options),
-            SpatialTerm(fit, options.variogram_of, check),
-        )
+            warnings = term.fit_warnings(options.tolerance)
+        table = _table(centroids, mapped, fit, options)
         strata.append(StratumResult(stratum.key, table, warnings=warnings, spatial=term))
     return Outcome(strata)
 
@@ -70,19 +62,17 @@ def _table(
             found[azimuth] = empirical_variograms(
                 centroids, [values], fit.empirical.edges_km, options.estimator, (azimuth, width / 2)
             )[0]
-    tables = [
-        pd.DataFrame(
-            {
-                **({"direction": azimuth} if options.directions else {}),
-                "lag_lo": bins.edges_km[:-1],
-                "lag_hi": bins.edges_km[1:],
-                "lag_km": bins.distance_km,
-                "pairs": np.rint(bins.pairs).astype(np.int64),
-                "gamma": bins.semivariance,
-            }
-        )[bins.pairs > 0]
-        for azimuth, bins in found.items()
-    ]
+    tables = []
+    for azimuth, bins in found.items():
+        columns = {
+            "direction": azimuth,
+            "lag_lo": bins.edges_km[:-1],
+            "lag_hi": bins.edges_km[1:],
+            "lag_km": bins.distance_km,
+            "pairs": np.rint(bins.pairs).astype(np.int64),
+            "gamma": bins.semivariance,
+        }
+        tables.append(pd.DataFrame(columns)[bins.pairs > 0])
     table = pd.concat(tables, ignore_index=True)
     table["fitted"] = fit.variogram.semivariance(table["lag_km"]) if fit.variogram else np.nan
-    return table
+    return table if options.directions else table.drop(columns="direction")

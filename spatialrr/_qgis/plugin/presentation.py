@@ -5,11 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsAbstractMetadataBase,
-    QgsAction,
-    QgsProcessingLayerPostProcessorInterface,
-)
+from qgis.core import QgsAbstractMetadataBase, QgsAction, QgsProcessingLayerPostProcessorInterface
 
 from .styles import style
 

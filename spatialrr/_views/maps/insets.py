@@ -1,7 +1,5 @@
 """Which areas lie so far out that they get a small map of their own, and where it goes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,9 +1,8 @@
 """The map as outlines on a page: projected, with insets, and no finer than the page can show."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import shapely
@@ -33,7 +32,7 @@ class Rings:
     owner: Ints  # each vertex: the index of its shape, ascending
 
     @classmethod
-    def of(cls, shapes: Shapes) -> Rings:
+    def of(cls, shapes: Shapes) -> Self:
         polygons, owner = single_parts(shapely.orient_polygons(shapes))
         rings, polygon = shapely.get_rings(polygons, return_index=True)
         xy, ring = shapely.get_coordinates(rings, return_index=True)

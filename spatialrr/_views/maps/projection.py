@@ -1,7 +1,5 @@
 """Shapes in any CRS, put on the equal-area plane that suits them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -63,7 +63,7 @@ def test_sides_that_make_no_sense_are_refused(command, options, message):
         ({"method": "overlap", **VARIOGRAM}, "no spatial term"),
         ({"method": "spatial", "interval": "fay"}, "no spatial form"),
         ({"b": "a01", "interval": "f-2010"}, "within another"),
-        ({"share": "stage=early", "interval": "modified-f"}, "log.* or normal"),
+        ({"share": "stage=early", "interval": "modified-f"}, 'interval="log" or interval="normal"'),
         ({"share": "stage=early", "reference": NATION}, "reference="),
         ({"share": "zone=north"}, "names areas"),
         ({"share": "stage=early,late"}, "1 or 0"),
