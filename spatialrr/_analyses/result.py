@@ -77,9 +77,14 @@ class Result:
         `kind` is one of the analysis's figures; by default the first that can be drawn. `areas`
         names the ones to show, by id or name. With `path` it is saved as .png, .svg or .pdf.
         """
-        from spatialrr._views.figures.plot import plot
+        from spatialrr._views.figures.plot import draw
 
-        return plot(self._data, kind, ax, title, areas, path, overwrite)
+        outputs = Outputs(plot=path, overwrite=overwrite)
+        outputs.check(self._data.files, has_shapes=False)
+        # A figure that goes to a file stays out of pyplot, which would keep it for ever.
+        canvas = draw(self._data, kind, areas, ax=ax, title=title, shown=path is None)
+        outputs.write(self._data, canvas.figure)
+        return canvas.axes[0] if len(canvas.axes) == 1 else canvas.figure
 
     def __repr__(self) -> str:
         return terminal.brief(self._data)

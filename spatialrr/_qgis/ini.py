@@ -25,7 +25,7 @@ def with_value(text: bytes, section: str, key: str, value: str | None) -> bytes:
     for at in found:
         lines[at] = entry
     if heading is None:
-        lines += [end * bool(lines), f"[{section}]".encode() + end, entry]
+        lines += [end if lines else b"", f"[{section}]".encode() + end, entry]
     elif not found:
         lines.insert(heading + 1, entry)
     return b"".join(lines)

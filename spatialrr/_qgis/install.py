@@ -16,7 +16,7 @@ from spatialrr._qgis.profiles import settings_files
 
 def install(profiles: Sequence[Path]) -> None:
     files = plugin_files()
-    scraps: list[Path] = []
+    replaced: list[Path] = []
     with ExitStack() as undo:
         try:
             with Staging(overwrite=True) as staging:
@@ -24,14 +24,14 @@ def install(profiles: Sequence[Path]) -> None:
                     for settings in settings_files(profile):
                         _make_folder(settings.parent, undo)
                         _enable(settings, staging)
-                    scraps.append(_swap_in(profile / "python" / "plugins", files, undo))
+                    replaced.append(_swap_in(profile / "python" / "plugins", files, undo))
         except OSError as error:
             raise InputError(
                 f"The plugin could not be installed: {error.filename}: {error.strerror}. "
                 "Nothing was changed. Close QGIS, or choose another profile with --profile."
             ) from None
         undo.pop_all()
-    for folder in scraps:
+    for folder in replaced:
         shutil.rmtree(folder, ignore_errors=True)
 
 

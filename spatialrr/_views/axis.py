@@ -4,6 +4,8 @@ import numpy as np
 
 from spatialrr._arrays import Floats
 
+Reach = tuple[float, float]  # the two ends of an axis
+
 # From fine to coarse: the multiples of a power of ten, and every how many powers.
 _LOG_TICKS = (
     ((1, 1.5, 2, 3, 5, 7), 1),
@@ -14,14 +16,14 @@ _LOG_TICKS = (
 )
 
 
-def reach(value: Floats, limits: Floats, null: float | None, log: bool) -> tuple[float, float]:
+def reach(value: Floats, log: bool, null: float | None = None, *limits: Floats) -> Reach:
     """All the values and the null. Limits stretch it only so far, so a wild one runs off."""
 
     def finite(values: Floats) -> Floats:
         values = values[np.isfinite(values) & ((values > 0) | (not log))]
         return np.log(values) if log else values
 
-    core, ends = finite(np.append(value, [] if null is None else null)), finite(limits)
+    core, ends = finite(np.append(value, [] if null is None else null)), finite(np.ravel(limits))
     core = core if len(core) else np.zeros(1)
     low, high = core.min(), core.max()
     if len(ends):
@@ -30,9 +32,7 @@ def reach(value: Floats, limits: Floats, null: float | None, log: bool) -> tuple
         high = max(high, min(ends.max(), high + room))
     pad = 0.05 * (high - low) or 0.1 * max(abs(high), 1)
     low, high = low - pad, high + pad
-    if log:
-        return float(np.exp(low)), float(np.exp(high))
-    return float(low), float(high)
+    return (float(np.exp(low)), float(np.exp(high))) if log else (float(low), float(high))
 
 
 def ticks(low: float, high: float, log: bool, most: int = 8) -> tuple[list[float], list[str]]:

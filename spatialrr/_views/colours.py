@@ -17,9 +17,12 @@ from spatialrr._views.text.wording import measure_label
 INK, FAINT, GRID, NO_DATA = "#1d232a", "#59636e", "#e1e4e8", "#a8a8a8"
 BORDER = "#7d8590"
 VERDICT_COLOURS = {"higher": "#b2182b", "lower": "#2166ac", "unclear": "#737d87", "": "#2a6f97"}
+VERDICT_NAMES = {"higher": "Clearly higher", "unclear": "Unclear", "lower": "Clearly lower"}
+# Each method, and the part of the variance that it adds.
+METHOD_COLOURS = {"independent": "#8b949e", "overlap": "#e69f00", "spatial": "#0072b2"}
 _DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
 _SEQUENTIAL = ("#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#2c7fb8", "#253494")
-_OPEN_SHARE = 0.15
+_OPEN_SHARE = 0.15  # of the areas, at most, in the two open-ended classes
 _RATIO_STEPS = (
     (1.01, 1.03, 1.05),
     (1.02, 1.05, 1.1),
@@ -91,10 +94,10 @@ def verdict_classes(strata: Sequence[StratumResult]) -> Classes:
     return Classes("Verdict", (*labels, "Clearly higher"), colours, found, fragile=(1, 3))
 
 
-def _finest(ladders: Floats, sizes: Floats) -> Floats:
-    """The finest steps that leave few areas in the two open classes."""
-    far = np.quantile(sizes, 1 - _OPEN_SHARE) if len(sizes) else ladders[3, -1]
-    return ladders[min(np.searchsorted(ladders[:, -1], far), len(ladders) - 1)]
+def _finest(steps: Floats, sizes: Floats) -> Floats:
+    """The finest row of steps that leaves few areas in the two open-ended classes."""
+    far = np.quantile(sizes, 1 - _OPEN_SHARE) if len(sizes) else steps[3, -1]
+    return steps[min(np.searchsorted(steps[:, -1], far), len(steps) - 1)]
 
 
 def _quantiles(sample: Floats) -> tuple[Floats, list[str]]:

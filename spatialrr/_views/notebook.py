@@ -49,11 +49,8 @@ def _first_rows(data: ResultData) -> str:
     cells = {name: columns.cell_texts(data, stratum, name, _ROWS) for name in names[:_MOST_COLUMNS]}
     if stratum.rows is not None:
         cells = {"area": list(data.row_labels(stratum)[:_ROWS])} | cells
-    table = (
-        pd.DataFrame(cells)
-        .map(lambda text: wording.shortened(text, 40))
-        .to_html(index=False, border=0)
-    )
+    texts = pd.DataFrame(cells).map(lambda text: wording.shortened(text, 40))
+    table = texts.to_html(index=False, border=0)
     more = len(stratum.table) - _ROWS
     return f"{table}<p><small>… and {counted(more, 'more row')}</small></p>" if more > 0 else table
 

@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from spatialrr._errors import InputError
 from spatialrr._io.staging import Staging
@@ -36,8 +37,8 @@ class Outputs:
         _check_suffix(self.report, "A report", (".html", ".htm"))
         _check_suffix(self.plot, "A figure", FORMATS)
 
-    def write(self, data: ResultData) -> list[str]:
-        """Returns warnings of what a format could not hold."""
+    def write(self, data: ResultData, drawn: Any = None) -> list[str]:
+        """Returns warnings of what a format could not hold. `drawn` is the plot, if it is made."""
         self.check(data.files, self.table is not None and "geometry" in data.table)
         warnings: list[str] = []
         with Staging(data.files, self.overwrite) as staging:
@@ -53,7 +54,8 @@ class Outputs:
             if self.plot is not None:
                 from spatialrr._views.figures import canvas, plot
 
-                canvas.write(plot.drawn(data, self.figure), staging.stage(Path(self.plot)))
+                drawn = drawn or plot.draw(data, self.figure).figure
+                canvas.write(drawn, staging.stage(Path(self.plot)))
         return warnings
 
 

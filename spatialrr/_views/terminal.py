@@ -36,9 +36,8 @@ def _table(data: ResultData, stratum: StratumResult, most_rows: int | None = Non
         else:
             columns.append(_aligned(name, [printable(one) for one in as_text(values)], "<"))
         if name == "area" and stratum.rows is not None:
-            ids, names = (
-                one[stratum.rows[:most_rows]] for one in (data.areas.ids, data.areas.names)
-            )
+            rows = stratum.rows[:most_rows]
+            ids, names = data.areas.ids[rows], data.areas.names[rows]
             if (names != ids).any():
                 columns.append(_aligned("name", [printable(one)[:24] for one in names], "<"))
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
@@ -55,9 +54,8 @@ def _numbers(column: Column, values: pd.Series) -> list[str]:
     sizes, places = values.dropna().abs(), 0
     if not (sizes == sizes.round()).all():
         typical = sizes[(sizes > 0) & (sizes < math.inf)].median()
-        places = min(
-            max(2 - math.floor(math.log10(typical)), 3 if column.kind == "ratio" else 0), 9
-        )
+        fewest = 3 if column.kind == "ratio" else 0
+        places = min(max(2 - math.floor(math.log10(typical)), fewest), 9)
     return ["" if pd.isna(value) else f"{value:,.{places}f}" for value in values]
 
 

@@ -23,7 +23,7 @@ def draw(data: ResultData, canvas: Canvas) -> None:
     notes: list[str] = []
     if data.has_one_row_a_stratum:
         panels = [(stratum, 0) for stratum in data.strata]
-        marks.chosen_rows(data, data.strata[0], canvas.areas)
+        marks.chosen_rows(data, data.strata[0], canvas.areas)  # refuses an area that it lacks
         axes = canvas.panels_of_strata(data, 0.8, (0.4, 0.8), sharey=True)
     else:
         stratum = canvas.only_stratum(data)
@@ -34,17 +34,16 @@ def draw(data: ResultData, canvas: Canvas) -> None:
             axes = canvas.grid(titles, 0.8, (0.4, 0.8), sharex=True, sharey=True)
         else:
             axes = canvas.panels((5.0, 3.4) if canvas.small else (6.4, 4.0))
-    rates = np.concatenate([curve[row] for stratum, row in panels for curve in _curves(stratum)])
+    rates = np.concatenate([stratum.detail.curves(row) for stratum, row in panels], axis=None)
     log = not (rates <= 0).any()
-    low, high = axis.reach(rates, np.empty(0), None, log)
+    low, high = axis.reach(rates, log)
     # Head room for the line of text.
     reach = (low, high * (high / low) ** 0.13) if log else (low, high + 0.13 * (high - low))
     alone, compared = len(axes) == 1, False
     for ax, (stratum, row) in zip(axes, panels, strict=True):
         marks.value_axis(ax, "y", reach, log, 8 if alone else 6)
         compared |= _panel(ax, stratum, row, alone)
-        if alone or ax.get_subplotspec().is_first_col():
-            ax.set_ylabel(wording.with_unit("Rate", data))
+    canvas.label_axes("", wording.with_unit("Rate", data))
     stratum, row = panels[0]
     own, other = stratum.sides
     if alone and stratum.rows is not None:
@@ -70,6 +69,7 @@ def draw(data: ResultData, canvas: Canvas) -> None:
 def _rows(
     data: ResultData, stratum: StratumResult[TrendDetail], canvas: Canvas
 ) -> tuple[Ints, list[str]]:
+    """The rows to draw, and notes on the others."""
     chosen = marks.chosen_rows(data, stratum, canvas.areas)
     rows, lacking = marks.with_values(chosen, stratum.numbers("apc"), "a trend")
     if canvas.areas is not None and len(rows) > MOST_PANELS:
@@ -84,15 +84,10 @@ def _rows(
     return np.concatenate([order[:_EACH_END], order[-_EACH_END:]]), [note, lacking]
 
 
-def _curves(stratum: StratumResult[TrendDetail]) -> tuple[Any, Any, Any, Any]:
-    curves = stratum.detail
-    return curves.rates, curves.fitted, curves.ref_rates, curves.ref_fitted
-
-
 def _panel(ax: Any, stratum: StratumResult[TrendDetail], row: int, alone: bool) -> bool:
     """Says whether there was a second series."""
     years = stratum.detail.years
-    rates, fitted, ref_rates, ref_fitted = (curve[row] for curve in _curves(stratum))
+    rates, fitted, ref_rates, ref_fitted = stratum.detail.curves(row)
     size = 4 if alone else 2.6
     ax.plot(years, ref_rates, "s", color=_OTHER, markersize=size, mfc="white", mew=0.7)
     ax.plot(years, rates, "o", color=_OWN, markersize=size)

@@ -43,6 +43,9 @@ class TrendDetail(Detail):
     has_two_sides: bool  # false where the one region is its own parent
     references: list[ReferenceTrend] | None = None  # None where each row has its own side b
 
+    def curves(self, row: int) -> list[Floats]:
+        return [self.rates[row], self.fitted[row], self.ref_rates[row], self.ref_fitted[row]]
+
     def summary(self) -> dict[str, Any]:
         found = {"years": self.years, "fit": self.fit, "test": self.test}
         if self.references is not None:

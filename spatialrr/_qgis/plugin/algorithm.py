@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import functools
 import html
 import json
-import operator
 import shutil
 import tempfile
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,9 @@ from qgis.core import (
 from . import messages, outputs, process
 from .inputs import MARKER, Input
 from .parameters import absolute, as_flags, chosen, definitions, extra_flags
-from .presentation import Appearance, Presenter
+from .presentation import Presenter, present
 
+_RESULT = "result.gpkg"
 _PAGES = {"REPORT": "report.html", "SUMMARY": "summary.json"}
 _GUIDE = (
     "Choose the counts and the shapes. Fields that are left empty are found by their usual "
@@ -113,7 +114,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self._counts_file = absolute(file) if file else ""
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
-        self._appearance: Appearance | None = None
+        self._present: Any = None
         self._results: dict[str, Any] = {}
         if self._refusal:
             raise QgsProcessingException(self._refusal)
@@ -132,7 +133,7 @@ class Algorithm(QgsProcessingAlgorithm):
         _stage(feedback, 2, "Reading the layers")
         wording = messages.Wording(self._fields)
         arguments = [self._command, *self._write_inputs(folder, wording, feedback), *self._flags]
-        arguments += ["--output=result.gpkg", f"--summary={_PAGES['SUMMARY']}"]
+        arguments += [f"--output={_RESULT}", f"--summary={_PAGES['SUMMARY']}"]
         if "REPORT" in self._pages:
             arguments.append(f"--report={_PAGES['REPORT']}")
         if feedback.isCanceled():
@@ -158,7 +159,8 @@ class Algorithm(QgsProcessingAlgorithm):
         wording.layers[layer] = shapes.name
         if not table:
             return [layer]
-        return [table, f"--shapes={layer}", *[f"--where={MARKER}!=no"] * shapes.left_out]
+        arguments = [table, f"--shapes={layer}"]
+        return [*arguments, f"--where={MARKER}!=no"] if shapes.left_out else arguments
 
     def _deliver(self, folder: Path, parameters: Any, context: Any, feedback: Any) -> None:
         summary = json.loads((folder / _PAGES["SUMMARY"]).read_text(encoding="utf-8"))
@@ -169,15 +171,11 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         crs = self._shapes.source.sourceCrs() if self._shapes else QgsCoordinateReferenceSystem()
         with outputs.delivering({folder / _PAGES[name]: to for name, to in self._pages.items()}):
-            place, columns = outputs.fill_sink(
-                self, parameters, context, folder / "result.gpkg", crs
-            )
+            place, columns = outputs.fill_sink(self, parameters, context, folder / _RESULT, crs)
         self._results = {"OUTPUT": place, **self._pages}
-        strata, report = summary["strata"], self._pages.get("REPORT", "")
-        for path, _ in self._about["outputs"]:
-            number = (
-                functools.reduce(operator.getitem, path, strata[0]) if len(strata) == 1 else None
-            )
+        strata, about, report = summary["strata"], self._about, self._pages.get("REPORT", "")
+        for path, _ in about["outputs"]:
+            number = reduce(getitem, path, strata[0]) if len(strata) == 1 else None
             self._results[path[-1].upper()] = number
         if len(strata) > 1 and self._shapes and self._about["measure"]:
             feedback.pushInfo(
@@ -186,16 +184,16 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         if report:
             feedback.pushInfo(f"Report: {report}")
-        self._appearance = Appearance(summary, columns, self._about, report)
+        self._present = lambda layer: present(layer, summary, columns, about, report)
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        if self._appearance is not None:
+        if self._present is not None:
             place = self._results["OUTPUT"]
             if context.willLoadLayerOnCompletion(place):
                 details = context.layerToLoadOnCompletionDetails(place)
-                details.setPostProcessor(Presenter(self._appearance))
+                details.setPostProcessor(Presenter(self._present))
             elif context.temporaryLayerStore().mapLayer(place) is not None:
-                self._appearance.apply(context.temporaryLayerStore().mapLayer(place))
+                self._present(context.temporaryLayerStore().mapLayer(place))
         self._counts = self._shapes = None  # which closes their files
         return self._results
 

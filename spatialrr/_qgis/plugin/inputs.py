@@ -53,13 +53,11 @@ class Input:
         self.has_shapes = layer.isSpatial()
         self._role, self._keys = name.lower(), _row_numbers(layer)
         self._transforms = context.transformContext()
-        self._whole = None
+        self._unfiltered = layer
         if layer.subsetString():
-            self.narrowed, self._whole = True, layer.clone()
-            self._whole.setSubsetString("")
-        self._everything = QgsVectorLayerFeatureSource(
-            layer if self._whole is None else self._whole
-        )
+            self.narrowed, self._unfiltered = True, layer.clone()
+            self._unfiltered.setSubsetString("")
+        self._everything = QgsVectorLayerFeatureSource(self._unfiltered)
         self.plain_file = None if self.narrowed else _plain_file(layer)
 
     def write_table(self, folder: Path, feedback: Any) -> str:
@@ -103,7 +101,7 @@ class Input:
         def add(feature: Any, used: bool) -> None:
             values, row = feature.attributes(), QgsFeature(fields)
             cells = [_text(values[at]) or None if at in as_text else values[at] for at in kept]
-            row.setAttributes(cells + ["yes" if used else "no"] * marked)
+            row.setAttributes([*cells, "yes" if used else "no"] if marked else cells)
             if used and feature.hasGeometry():
                 shape = feature.geometry()
                 shape.convertToStraightSegment()
@@ -158,14 +156,8 @@ class Input:
         options.driverName, options.fileEncoding = "GPKG", "UTF-8"
         options.layerName = "shapes"
         options.layerOptions = [f"FID={key}", "GEOMETRY_NAME=spatialrr_shape", "SPATIAL_INDEX=NO"]
-        writer = QgsVectorFileWriter.create(
-            str(path),
-            fields,
-            QgsWkbTypes.Type.Unknown,
-            self.source.sourceCrs(),
-            self._transforms,
-            options,
-        )
+        kind, crs = QgsWkbTypes.Type.Unknown, self.source.sourceCrs()
+        writer = QgsVectorFileWriter.create(str(path), fields, kind, crs, self._transforms, options)
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise self._unwritten(writer)
         return writer
@@ -214,12 +206,8 @@ def _row_numbers(layer: Any) -> set[str]:
 
 
 def _is_storable(field: Any) -> bool:
-    return field.isNumeric() or field.type() in (
-        QVariant.String,
-        QVariant.Bool,
-        QVariant.Date,
-        QVariant.DateTime,
-    )
+    others = (QVariant.String, QVariant.Bool, QVariant.Date, QVariant.DateTime)
+    return field.isNumeric() or field.type() in others
 
 
 def _text(value: Any) -> str:

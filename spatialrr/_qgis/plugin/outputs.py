@@ -42,9 +42,8 @@ def sink_text(value: Any, context: Any) -> str:
 def refuse_overwriting(sink: str, pages: list[str], layers: list[Any], files: list[str]) -> None:
     """Refuse outputs that are inputs or each other, or that have no folder to go in."""
     joined = [join.joinLayer() for layer in layers for join in layer.vectorJoins()]
-    read = [
-        (f"layer “{one.name()}”", *_place_of(one)) for one in layers + joined if one is not None
-    ]
+    layers = [one for one in layers + joined if one is not None]
+    read = [(f"layer “{one.name()}”", *_place_of(one)) for one in layers]
     read += [(file, file, "") for file in files]
     written = [(page, "") for page in pages]
     if sink and sink != "TEMPORARY_OUTPUT" and not sink.startswith("memory:"):
@@ -134,7 +133,8 @@ def fill_sink(
         if at not in result.primaryKeyAttributes() and field.name() != MARKER:
             kept.append(at)
             # A GeoPackage keeps these names for its key and its shapes.
-            name = "source_" * (field.name().lower() in ("fid", "geom")) + field.name()
+            name = field.name()
+            name = f"source_{name}" if name.lower() in ("fid", "geom") else name
             fields.append(QgsField(name, field.type()))
     marked = MARKER in result.fields().names()
     rows = [row for row in result.getFeatures() if not marked or row[MARKER] != "no"]

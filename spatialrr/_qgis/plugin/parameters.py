@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -25,12 +26,14 @@ _LARGEST = 2**31 - 1  # that a spin box holds
 
 
 def definitions(about: dict[str, Any]) -> list[Any]:
+    """The inputs, the analysis's own fields, and the outputs, in the dialog's order."""
     types = QgsProcessing.SourceType
+    layer = partial(QgsProcessingParameterFeatureSource, optional=True)
+    output_file = partial(QgsProcessingParameterFileDestination, optional=True)
+    result_type = types.TypeVectorAnyGeometry if about["measure"] else types.TypeVector
     return [
         _described(
-            QgsProcessingParameterFeatureSource(
-                "COUNTS", "Counts", [types.TypeVector], optional=True
-            ),
+            layer("COUNTS", "Counts", [types.TypeVector]),
             "Cases and populations, a row for each area and age group. A layer of polygons or "
             "points is its own shapes.",
         ),
@@ -40,9 +43,7 @@ def definitions(about: dict[str, Any]) -> list[Any]:
             "workbook or a CSV file, just as it was saved.",
         ),
         _described(
-            QgsProcessingParameterFeatureSource(
-                "SHAPES", "Shapes", [types.TypeVectorPolygon, types.TypeVectorPoint], optional=True
-            ),
+            layer("SHAPES", "Shapes", [types.TypeVectorPolygon, types.TypeVectorPoint]),
             "The areas' polygons or points. Without counts, its own attributes are the counts.",
         ),
         *(_described(_definition(one), one["help"], one["advanced"]) for one in about["fields"]),
@@ -51,18 +52,10 @@ def definitions(about: dict[str, Any]) -> list[Any]:
             'Flags as on the command line, for columns that no list offers: --by "Cancer Sites".',
             advanced=True,
         ),
-        QgsProcessingParameterFeatureSink(
-            "OUTPUT",
-            about["title"],
-            types.TypeVectorAnyGeometry if about["measure"] else types.TypeVector,
-        ),
-        QgsProcessingParameterFileDestination(
-            "REPORT", "Report", "HTML files (*.html)", optional=True
-        ),
+        QgsProcessingParameterFeatureSink("OUTPUT", about["title"], result_type),
+        output_file("REPORT", "Report", "HTML files (*.html)"),
         _described(
-            QgsProcessingParameterFileDestination(
-                "SUMMARY", "Summary", "JSON files (*.json)", optional=True, createByDefault=False
-            ),
+            output_file("SUMMARY", "Summary", "JSON files (*.json)", createByDefault=False),
             "The settings, warnings and findings.",
         ),
     ]
@@ -101,12 +94,9 @@ def _definition(field: dict[str, Any]) -> Any:
 
 def _number(field: dict[str, Any]) -> Any:
     types = QgsProcessingParameterNumber.Type
+    kind, default = types.Integer if field["kind"] == "integer" else types.Double, field["default"]
     number = QgsProcessingParameterNumber(
-        field["name"],
-        field["label"],
-        types.Integer if field["kind"] == "integer" else types.Double,
-        defaultValue=field["default"],
-        optional=field["default"] is None,
+        field["name"], field["label"], kind, defaultValue=default, optional=default is None
     )
     for key in ("at_least", "above"):
         if field[key] is not None:
@@ -157,9 +147,7 @@ def extra_flags(text: str, fields: list[dict[str, Any]]) -> list[str]:
     try:
         words = iter(list(lexer))
     except ValueError:
-        raise QgsProcessingException(
-            "“More flags” has a quotation mark without its pair."
-        ) from None
+        raise QgsProcessingException("“More flags” has an unpaired quotation mark.") from None
     kinds = {field["flag"]: field["kind"] for field in fields if field["kind"] != "file"}
     flags = []
     for word in words:

@@ -18,18 +18,13 @@ from qgis.PyQt.QtGui import QColor
 NO_DATA = "#a8a8a8"
 
 
-def style(
-    layer: Any,
-    about: dict[str, Any],
-    classes: dict[str, Any],
-    strata: list[tuple[str, dict[str, str]]],
-    per: float,
-) -> None:
-    """`classes` are those of the figures and the report, as the summary gives them.
+def style(layer: Any, about: dict[str, Any], summary: dict[str, Any], fields: list[str]) -> None:
+    """Colour by the classes of the figures and the report, which the summary gives.
 
-    `strata` has each one's label, and its value in each field. They share one scale.
+    `fields` are the layer's own, the first of which hold the strata's keys.
     """
-    column, measure = classes["column"], about["measure"]
+    classes, strata = summary["map"], [stratum["key"] for stratum in summary["strata"]]
+    column, measure, per = classes["column"], about["measure"], summary["settings"].get("per") or 1
     if not layer.isSpatial() or column not in layer.fields().names():
         return
     points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
@@ -41,15 +36,16 @@ def style(
         *_marks(about, pen),
     ]
     root = QgsRuleBasedRenderer.Rule(None)
-    for at, (label, key) in enumerate(strata):
+    for at, key in enumerate(strata):
         group = root
         if key:
             wanted = " AND ".join(
                 f"{QgsExpression.quotedColumnRef(name)} = {QgsExpression.quotedString(value)}"
                 if value
                 else f"coalesce({QgsExpression.quotedColumnRef(name)}, '') = ''"
-                for name, value in key.items()
+                for name, value in zip(fields, key.values())  # noqa: B905
             )
+            label = ", ".join(f"{name}={value}" for name, value in key.items())
             group = QgsRuleBasedRenderer.Rule(None, 0, 0, wanted, label)
             group.setActive(at == 0)  # the strata lie on top of each other
             root.appendChild(group)
@@ -115,14 +111,8 @@ class _Pen:
     def outline(self, dashes: str) -> Any:
         if self._points:
             return self._symbol(2, "0,0,0,0", "#000000", 0.55, dashes)
-        line = QgsSimpleLineSymbolLayer.create(
-            {
-                "line_color": "#000000",
-                "line_style": dashes,
-                "joinstyle": "round",
-                "capstyle": "flat",
-            }
-        )
+        shape = {"line_style": dashes, "joinstyle": "round", "capstyle": "flat"}
+        line = QgsSimpleLineSymbolLayer.create({"line_color": "#000000", **shape})
         line.setWidth(0.45 * self._scale)
         line.setDrawInsidePolygon(True)  # so that a shared border shows whose outline it is
         line.setRenderingPass(2)

@@ -6,8 +6,9 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib import font_manager
@@ -78,73 +79,62 @@ def _installed_fallbacks() -> list[str]:
 
 
 def write(figure: Any, path: Path) -> None:
-    """The same figure gives the same bytes. A PDF embeds TrueType, as journals ask."""
-    _save(figure, path, path.suffix.lower()[1:], _DPI, {"pdf.fonttype": 42})
+    """A PDF embeds TrueType, as journals ask."""
+    path.write_bytes(_rendered(figure, path.suffix.lower()[1:], _DPI, {"pdf.fonttype": 42}))
 
 
 def for_page(figure: Any, form: str) -> bytes:
     """Small, for the report: at a screen's resolution, and with text in the browser's fonts."""
+    return _rendered(figure, form, 100, {"svg.fonttype": "none"})
+
+
+def _rendered(figure: Any, form: str, dpi: int, style: Any) -> bytes:
+    """The same figure always gives the same bytes."""
+    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(form)
     stream = io.BytesIO()
-    _save(figure, stream, form, 100, {"svg.fonttype": "none"})
+    with house_style(), mpl.rc_context({"svg.hashsalt": "spatialrr", **style}):
+        figure.savefig(stream, format=form, dpi=dpi, bbox_inches="tight", metadata=undated)
     return stream.getvalue()
 
 
-def _save(figure: Any, target: Path | IO[bytes], form: str, dpi: int, style: Any) -> None:
-    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
-    with house_style(), mpl.rc_context({"svg.hashsalt": "spatialrr", **style}):
-        figure.savefig(
-            target, format=form, dpi=dpi, bbox_inches="tight", metadata=undated.get(form)
-        )
-
-
+@dataclass
 class Canvas:
     """A new figure, or the caller's axes."""
 
-    figure: Any
+    kind: str
+    ax: Any = None  # the caller's
+    title: str | None = None  # in place of the figure's own
+    areas: list[str] | None = None  # the ids or names of those to show
+    shown: bool = False  # pyplot is to know of the figure, and so to show it
+    small: bool = False  # for the report, which has a narrow column
+    figure: Any = None
+    axes: list[Any] = field(default_factory=list)
 
-    def __init__(
-        self,
-        kind: str,
-        ax: Any = None,
-        title: str | None = None,
-        areas: str | Iterable[Any] | None = None,
-        *,
-        shown: bool = False,
-        small: bool = False,
-    ) -> None:
-        if ax is not None and not hasattr(ax, "transData"):
-            raise InputError(f"ax= is a {type(ax).__name__}. Give one matplotlib Axes.")
-        if shown and ax is None:
+    def __post_init__(self) -> None:
+        if self.ax is not None and not hasattr(self.ax, "transData"):
+            raise InputError(f"ax= is a {type(self.ax).__name__}. Give one matplotlib Axes.")
+        self._new_figure: Any = Figure
+        if self.shown and self.ax is None:
             from matplotlib import pyplot
 
             # This loads the backend. A notebook's sets rcParams as it loads, and would lose them
             # if that came inside `house_style`: no later figure would show.
             pyplot.draw_if_interactive()
-        self.kind = kind
-        self.axes: list[Any] = []
-        self.small = small  # for the report, which has its own headings and a narrow column
-        if isinstance(areas, str) or (areas is not None and not isinstance(areas, Iterable)):
-            areas = [areas]
-        self.areas = None if areas is None else [str(one) for one in areas]
-        self._given, self._shown, self._title = ax, shown, "" if small else title
+            self._new_figure = pyplot.figure
 
     def panels(
         self, size: tuple[float, float], rows: int = 1, columns: int = 1, **more: Any
     ) -> list[Any]:
-        if self._given is not None:
+        """Make the figure, of this size in inches, and return its axes."""
+        if self.ax is not None:
             if rows * columns > 1:
                 raise InputError(
                     f'This "{self.kind}" figure has several panels, so it takes no ax=. Leave that '
                     "out, or draw one stratum from result.strata."
                 )
-            self.figure, self.axes = self._given.figure.figure, [self._given]
+            self.figure, self.axes = self.ax.figure.figure, [self.ax]
             return self.axes
-        if self._shown:
-            from matplotlib import pyplot
-
-            self.figure = pyplot.figure(figsize=size, layout="constrained")
-        else:
-            self.figure = Figure(figsize=size, layout="constrained")
+        self.figure = self._new_figure(figsize=size, layout="constrained")
         self.figure.get_layout_engine().set(w_pad=0.08, h_pad=0.06)
         self.axes = list(self.figure.subplots(rows, columns, squeeze=False, **more).ravel())
         return self.axes
@@ -181,6 +171,15 @@ class Canvas:
             raise _too_many(data, f'"{self.kind}" shows one stratum')
         return data.strata[0]
 
+    def label_axes(self, x: str, y: str) -> None:
+        """Only the panels at the foot and at the left get a label, where there are several."""
+        alone = len(self.axes) == 1
+        for ax in self.axes:
+            if x and (alone or ax.xaxis.get_tick_params().get("labelbottom", True)):
+                ax.set_xlabel(x)
+            if alone or ax.get_subplotspec().is_first_col():
+                ax.set_ylabel(y)
+
     def legend(self, handles: Sequence[Any], title: str | None = None) -> None:
         """To the right of the panels."""
         style: dict[str, Any] = {"handles": handles, "title": title, "alignment": "left"}
@@ -193,11 +192,11 @@ class Canvas:
         """Add the title, unless the caller gave one, and the footnote."""
         if len(data.strata) == 1 and data.strata[0].key:
             title += f" ({shortened(stratum_label(data.strata[0]), 60)})"
-        title = title if self._title is None else self._title
+        title = title if self.title is None else self.title
         note, width = " ".join(filter(None, notes)), self.figure.get_figwidth()
         small: dict[str, Any] = {"fontsize": 7.5, "color": FAINT}
-        if self._given is not None:
-            ax = self._given
+        if self.ax is not None:
+            ax = self.ax
             width = ax.bbox.width / self.figure.dpi
             legend, pad = ax.get_legend(), 6.0
             if legend is not None and (box := legend.get_window_extent()).y0 >= ax.bbox.y1:
@@ -208,14 +207,14 @@ class Canvas:
             ax.annotate(_wrapped(note, width, 7.5), (0, 0), va="top", **where, **small)
             return
         margin = 0.1 / width
-        lines = [_wrapped(title, width - 0.6, 11), _wrapped(note, width - 0.2, 7.5)]
+        title, note = _wrapped(title, width - 0.6, 11), _wrapped(note, width - 0.2, 7.5)
         # The page grows with its text, so that the panels keep their size.
-        more = 0.18 * len(lines[0].splitlines()) + 0.125 * len(lines[1].splitlines())
+        more = 0.18 * len(title.splitlines()) + 0.125 * len(note.splitlines())
         self.figure.set_figheight(self.figure.get_figheight() + more)
         if title:
-            self.figure.suptitle(lines[0], x=margin, ha="left", fontsize=11, fontweight="bold")
+            self.figure.suptitle(title, x=margin, ha="left", fontsize=11, fontweight="bold")
         if note:
-            self.figure.supxlabel(lines[1], x=margin, ha="left", **small)
+            self.figure.supxlabel(note, x=margin, ha="left", **small)
 
 
 def _wrapped(text: str, inches: float, points: float) -> str:

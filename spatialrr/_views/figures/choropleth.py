@@ -11,7 +11,6 @@ from matplotlib.path import Path
 from spatialrr._arrays import Bools, Ints
 from spatialrr._phrases import counted
 from spatialrr._results.data import ResultData
-from spatialrr._results.stratum import StratumResult
 from spatialrr._views.colours import (
     BORDER,
     FAINT,
@@ -46,9 +45,7 @@ class Overlay:
 def values(data: ResultData, canvas: Canvas) -> None:
     strata = data.strata
     classes = value_classes(data)
-    few = [
-        ~one.reliable & (found >= 0) for one, found in zip(strata, classes.of_strata, strict=True)
-    ]
+    few = [~one.reliable & ~np.isnan(one.numbers(data.measure.column)) for one in strata]
     clear = [stratum.is_clear for stratum in strata]
     overlays = [
         Overlay(textwrap.fill(data.measure.clear_label, 15), {"edgecolor": "black"}, clear),
@@ -56,8 +53,9 @@ def values(data: ResultData, canvas: Canvas) -> None:
     ]
     narrative, note = narrative_of(data), ""
     if any(map(np.any, clear)):
-        by_level = f"Outlines go by {wording.level_text(data)} confidence intervals."
-        note = narrative.verdict_note() or by_level
+        note = f"Outlines go by {wording.level_text(data)} confidence intervals."
+        if narrative.verdict_note():
+            note = f"Outlines mark clear verdicts. {narrative.verdict_note()}"
     _draw(data, canvas, classes, overlays, narrative.title(), note)
 
 
@@ -88,43 +86,30 @@ def _draw(
     aspect = layout.height / layout.width
     if len(strata) == 1:
         across = min(WIDTH + 0.5 - _LEGEND_INCHES, 6.5 / aspect)
-        axes = canvas.panels(
-            (max(across, 3) + _LEGEND_INCHES + 0.2, max(across * aspect, 2.7) + 0.3)
-        )
+        size = (max(across, 3) + _LEGEND_INCHES + 0.2, max(across * aspect, 2.7) + 0.3)
+        axes = canvas.panels(size)
     else:
         axes = canvas.panels_of_strata(data, aspect, (_LEGEND_INCHES, 0.3))
         canvas.figure.set_figheight(max(canvas.figure.get_figheight(), 3.3))
     inches = axes[0].bbox.width / canvas.figure.dpi
     # Lines thin out as the areas shrink on the page.
     weight = float(np.clip(inches / np.sqrt(layout.drawn.sum()) * 1.9, 0.03, 1.0))
-    lacking = False
-    for place, (ax, stratum) in enumerate(zip(axes, strata, strict=True)):
-        found = by_area(layout, stratum, classes.of_strata[place], -1)
-        lacking |= bool((found[layout.drawn] < 0).any())
-        frame(ax, layout)
-        marks = [
-            (by_area(layout, stratum, one.of_strata[place], False), one.style) for one in overlays
-        ]
-        _paint(ax, layout, found, classes, marks, weight)
-        if inches > 4.5 * layout.width / 1000:
+    blank, reported = "", np.zeros(len(layout.shapes), bool)
+    for k, (ax, stratum) in enumerate(zip(axes, strata, strict=True)):
+        # From a value for each of the table's rows to one for each area.
+        class_of = np.full(len(reported), -1)
+        marked = np.zeros((len(overlays), len(reported)), bool)
+        class_of[stratum.rows], reported[stratum.rows] = classes.of_strata[k], True
+        marked[:, stratum.rows] = [one.of_strata[k] for one in overlays]
+        if (class_of[layout.drawn] < 0).any():
+            blank = wording.blank_label(data)
+        _paint(ax, layout, classes, class_of, list(zip(overlays, marked, strict=True)), weight)
+        if inches > 4.5 * layout.width / 1000:  # there is room for the insets' names
             for text, x, y in layout.labels:
-                ax.text(
-                    x,
-                    y,
-                    wording.shortened(text, 16),
-                    ha="center",
-                    va="center",
-                    size=6.5,
-                    color=FAINT,
-                )
-    canvas.legend(
-        _legend(classes, overlays, wording.blank_label(data) if lacking else ""), classes.title
-    )
-    unplaced = len(
-        np.unique(
-            np.concatenate([p.rows[~layout.drawn[p.rows]] for p in strata if p.rows is not None])
-        )
-    )
+                name = wording.shortened(text, 16)
+                ax.text(x, y, name, ha="center", va="center", size=6.5, color=FAINT)
+    canvas.legend(_legend(classes, overlays, blank), classes.title)
+    unplaced = int((reported & ~layout.drawn).sum())
     off = f"Not drawn: {counted(unplaced, 'area')} without a shape." if unplaced else ""
     canvas.finish(data, title, [note, off, layout.caption])
     if len(strata) == 1 and layout.drawn.sum() <= _MOST_NAMED:
@@ -136,24 +121,25 @@ def _draw(
 def _paint(
     ax: Any,
     layout: MapLayout,
-    found: Ints,
     classes: Classes,
-    marks: list[tuple[Bools, dict[str, Any]]],
+    class_of: Ints,
+    marks: list[tuple[Overlay, Bools]],
     weight: float,
 ) -> None:
+    """The polygons, the parents' borders, and then the dots, each with their marks."""
+    frame(ax, layout)
     for layer in (layout.drawn & ~layout.dots, layout.dots):
         for number, colour in enumerate((NO_DATA, *classes.colours), start=-1):
             # A hairline of the fill hides the seams between areas too small for borders.
             seam = {"edgecolor": colour, "linewidth": 0.15}
-            fill(ax, layout.rings, layer & (found == number), facecolor=colour, **seam)
+            fill(ax, layout.rings, layer & (class_of == number), facecolor=colour, **seam)
         if weight > 0.08:
             fill(ax, layout.rings, layer, edgecolor="#8b949e", linewidth=0.4 * weight)
         if layer is not layout.dots:
-            every = np.ones(len(layout.borders), bool)
-            fill(ax, Rings.of(layout.borders), every, edgecolor=BORDER, linewidth=0.7 + weight)
-        for members, style in reversed(marks):
-            style = {"linewidth": 1.05 * weight, **style}
-            on_dark = np.isin(found, classes.dark) & ("hatch" in style)
+            fill(ax, Rings.of(layout.borders), edgecolor=BORDER, linewidth=0.7 + weight)
+        for overlay, members in reversed(marks):
+            style = {"linewidth": 1.05 * weight, **overlay.style}
+            on_dark = np.isin(class_of, classes.dark) & ("hatch" in style)
             fill(ax, layout.rings, layer & members & on_dark, **style | {"edgecolor": "white"})
             fill(ax, layout.rings, layer & members & ~on_dark, **style)
 
@@ -162,12 +148,10 @@ def _legend(classes: Classes, overlays: list[Overlay], blank: str) -> list[Patch
     used = np.unique(np.concatenate(classes.of_strata))
     handles = []
     for number in reversed(range(len(classes.labels))):
-        label, style = classes.labels[number], _EDGE
-        if number in classes.fragile:
-            if number not in used:
-                continue
-            style = _STIPPLE
-        handles.append(Patch(facecolor=classes.colours[number], label=label, **style))
+        if number in used or number not in classes.fragile:
+            style = _STIPPLE if number in classes.fragile else _EDGE
+            colour, label = classes.colours[number], classes.labels[number]
+            handles.append(Patch(facecolor=colour, label=label, **style))
     more = [
         Patch(facecolor="white", label=one.label, **{"linewidth": 1.1, **one.style})
         for one in overlays
@@ -178,21 +162,14 @@ def _legend(classes: Classes, overlays: list[Overlay], blank: str) -> list[Patch
     return [*handles, Patch(visible=False, label=" "), *more] if more else handles
 
 
-def by_area(layout: MapLayout, stratum: StratumResult, of_rows: Any, otherwise: Any) -> Any:
-    """From a value for each of the table's rows to one for each area."""
-    found = np.full(len(layout.shapes), otherwise)
-    found[stratum.rows] = of_rows
-    return found
-
-
 def frame(ax: Any, layout: MapLayout) -> None:
     ax.set(xlim=(0, layout.width), ylim=(0, layout.height), aspect="equal", xticks=[], yticks=[])
     ax.set_axis_off()
 
 
-def fill(ax: Any, rings: Rings, members: Bools, **style: Any) -> None:
-    """These shapes as one path, which is quick to draw and small in a file."""
-    keep = members[rings.owner]
+def fill(ax: Any, rings: Rings, members: Bools | None = None, **style: Any) -> None:
+    """These shapes, or all, as one path, which is quick to draw and small in a file."""
+    keep = np.ones(len(rings.owner), bool) if members is None else members[rings.owner]
     if not keep.any():
         return
     starts = rings.starts[keep]

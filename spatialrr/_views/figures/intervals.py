@@ -6,90 +6,74 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialrr._arrays import Floats, Ints
+from spatialrr._arrays import Floats, Ints, Texts
 from spatialrr._results.analysis import Measure
 from spatialrr._results.data import ResultData
 from spatialrr._results.stratum import StratumResult
 from spatialrr._views import axis
-from spatialrr._views.colours import INK, VERDICT_COLOURS
+from spatialrr._views.colours import INK, VERDICT_COLOURS, VERDICT_NAMES
 from spatialrr._views.figures import marks
 from spatialrr._views.figures.canvas import WIDTH, Canvas
 from spatialrr._views.text import wording
 from spatialrr._views.text.narrative import narrative_of
 
-_SECOND = "#c9ced4"
+_OVERLAP_ONLY = "#c9ced4"
 _MOST_COLUMNS = 4
 
 
 def draw(data: ResultData, canvas: Canvas) -> None:
-    strata = list(data.strata)
-    measure = data.measure
+    strata, measure, narrative = list(data.strata), data.measure, narrative_of(data)
     if data.has_one_row_a_stratum:
+        labels = np.array([wording.stratum_label(stratum) for stratum in strata], dtype=object)
         table = pd.concat([stratum.table for stratum in strata], ignore_index=True)
-        strata = [replace(strata[0], table=table, rows=None, parents=[])]
-        labels = np.array([wording.stratum_label(stratum) for stratum in data.strata], dtype=object)
-        rows, lacking = marks.with_values(
-            marks.chosen_rows(data, strata[0], canvas.areas),
-            strata[0].numbers(measure.column),
-            "a value",
-        )
-        rows, order = np.sort(rows), "strata"
+        strata, order = [replace(strata[0], table=table, rows=None, parents=[])], "strata"
     else:
         if len(strata) > _MOST_COLUMNS or strata[0].rows is None:
-            strata = [canvas.only_stratum(data)]
-        strata = _aligned(strata)
+            canvas.only_stratum(data)
+        strata, order = _aligned(strata), "areas, from the highest down"
         labels = data.row_labels(strata[0])
-        mean = (
-            pd.DataFrame([stratum.numbers(measure.column) for stratum in strata]).mean().to_numpy()
-        )
-        rows, lacking = marks.with_values(
-            marks.chosen_rows(data, strata[0], canvas.areas), mean, "a value"
-        )
-        order = "areas, from the highest down"
+    mean = pd.DataFrame([stratum.numbers(measure.column) for stratum in strata]).mean().to_numpy()
+    chosen = marks.chosen_rows(data, strata[0], canvas.areas)
+    rows, lacking = marks.with_values(chosen, mean, "a value")
+    if data.has_one_row_a_stratum:
+        rows = np.sort(rows)
     size = (WIDTH + 1.2 * max(len(strata) - 2, 0), marks.rows_height(len(rows)) + 1.1)
     axes = canvas.panels(size, 1, len(strata), sharey=True)
     y = np.arange(len(rows), dtype=float)
-    marks.name_rows(axes[0], labels[rows], y, order)
+    marks.name_rows(axes, labels[rows], y, order)
     reach = reach_of(measure, strata, rows)
-    notes = {lacking: None}
+    notes = [lacking]
     for ax, stratum in zip(axes, strata, strict=True):
         verdict = stratum.verdicts[rows]
         colours = pd.Series(verdict).map(VERDICT_COLOURS).fillna(INK).to_numpy(object)
-        notes |= dict.fromkeys(forest(ax, data, stratum, rows, y, colours, reach))
+        notes += forest(ax, data, stratum, rows, y, colours, reach)
         if len(strata) > 1:
             ax.set_title(wording.shortened(wording.stratum_label(stratum), 60 // len(strata) + 6))
-            ax.tick_params(axis="y", length=0)
-            ax.spines["left"].set_visible(False)
             ax.set_xlabel(wording.measure_label(data))
             ax.set_xticks(*axis.ticks(*reach, measure.log, 5 if len(strata) == 2 else 4))
     present = set(np.concatenate([stratum.verdicts[rows] for stratum in strata]))
-    names = {"higher": "Clearly higher", "unclear": "Unclear", "lower": "Clearly lower"}
-    handles = [marks.key(names[one], VERDICT_COLOURS[one]) for one in names if one in present]
-    if handles:
-        notes[narrative_of(data).verdict_note()] = None
+    verdicts = [one for one in VERDICT_NAMES if one in present]
+    handles = [marks.key(VERDICT_NAMES[one], VERDICT_COLOURS[one]) for one in verdicts]
+    if verdicts:
+        notes.append(narrative.verdict_note())
     if handles := handles + interval_keys(strata[0]):
         canvas.legend(handles)
-    canvas.finish(data, narrative_of(data).title(), notes)
+    canvas.finish(data, narrative.title(), dict.fromkeys(notes))  # each note once
 
 
 def _aligned(strata: list[StratumResult]) -> list[StratumResult]:
     """The strata with the same rows, blank where one lacks an area."""
     if len(strata) == 1:
         return strata
-    rows = np.unique(
-        np.concatenate([stratum.rows for stratum in strata if stratum.rows is not None])
-    )
-    return [replace(p, table=p.table.set_axis(p.rows).reindex(rows), rows=rows) for p in strata]
+    rows = np.unique(np.concatenate([one.rows for one in strata if one.rows is not None]))
+    return [replace(s, table=s.table.set_axis(s.rows).reindex(rows), rows=rows) for s in strata]
 
 
-def reach_of(measure: Measure, strata: list[StratumResult], rows: Ints) -> tuple[float, float]:
-    values, limits = [], []
-    for stratum in strata:
-        value, lo, hi = stratum.with_limits(measure.column)
-        values.append(value[rows])
-        others = (stratum.numbers(name) for name in ("nonsp_lo", "nonsp_hi"))
-        limits += [one[rows] for one in (lo, hi, *others)]
-    return axis.reach(np.concatenate(values), np.concatenate(limits), measure.null, measure.log)
+def reach_of(measure: Measure, strata: list[StratumResult], rows: Ints) -> axis.Reach:
+    """Of these rows' values and of both their intervals."""
+    names = [measure.column, f"{measure.column}_lo", f"{measure.column}_hi", "nonsp_lo", "nonsp_hi"]
+    value, *limits = (np.concatenate([one.numbers(name)[rows] for one in strata]) for name in names)
+    return axis.reach(value, measure.log, measure.null, *limits)
 
 
 def interval_keys(stratum: StratumResult) -> list[Any]:
@@ -97,7 +81,7 @@ def interval_keys(stratum: StratumResult) -> list[Any]:
         return []
     return [
         marks.key(f"{str(stratum.method).capitalize()} interval", INK, "", linewidth=1.2),
-        marks.key("Overlap-only interval", _SECOND, "", linewidth=4.5, solid_capstyle="butt"),
+        marks.key("Overlap-only interval", _OVERLAP_ONLY, "", linewidth=4.5, solid_capstyle="butt"),
     ]
 
 
@@ -107,8 +91,8 @@ def forest(
     stratum: StratumResult,
     rows: Ints,
     y: Floats,
-    colours: Any,
-    reach: tuple[float, float],
+    colours: Texts,
+    reach: axis.Reach,
 ) -> list[str]:
     """Dots and intervals at these heights. Returns the notes that they need."""
     measure = data.measure
@@ -119,8 +103,8 @@ def forest(
     named, notes, past = len(rows) <= marks.MOST_NAMED_ROWS, [], False
     thin = 1.2 if named else max(200 / len(rows), 0.15)
     if stratum.has_two_intervals:
-        second = (stratum.numbers(name)[rows] for name in ("nonsp_lo", "nonsp_hi"))
-        past = marks.bars(ax, y, next(second), next(second), _SECOND, 4.5 if named else 1.1 * thin)
+        start, end = stratum.numbers("nonsp_lo")[rows], stratum.numbers("nonsp_hi")[rows]
+        past = marks.bars(ax, y, start, end, _OVERLAP_ONLY, 4.5 if named else 1.1 * thin)
     past |= marks.bars(ax, y, lo, hi, colours, thin)
     if past:
         notes.append("An arrowhead marks an interval that runs past the axis.")
@@ -128,17 +112,9 @@ def forest(
     if (value < reach[0]).any():
         notes.append("A ratio of 0 has no dot on this scale.")
     hollow = ~stratum.reliable[rows] & named
-    faces = np.where(hollow, "white", colours if named else INK)[inside]
-    edges = list(np.asarray(colours)[inside]) if named else "none"
-    ax.scatter(
-        value[inside],
-        y[inside],
-        s=18 if named else 1.5,
-        c=list(faces),
-        edgecolors=edges,
-        lw=0.9,
-        zorder=4,
-    )
+    faces = list(np.where(hollow, "white", colours if named else INK)[inside])
+    size, edges = (18, list(colours[inside])) if named else (1.5, "none")
+    ax.scatter(value[inside], y[inside], size, faces, edgecolors=edges, lw=0.9, zorder=4)
     if (hollow & inside).any():
         notes.append(f"Hollow dots are unreliable: under {data.publishing.min_cases} cases.")
     null, parents = measure.null, stratum.parents

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
+from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import NullLocator
 
@@ -15,7 +16,7 @@ from spatialrr._phrases import counted
 from spatialrr._results.data import ResultData
 from spatialrr._results.stratum import StratumResult
 from spatialrr._views import axis
-from spatialrr._views.colours import FAINT, INK
+from spatialrr._views.colours import INK
 from spatialrr._views.text.wording import shortened
 
 MOST_NAMED_ROWS = 105
@@ -23,7 +24,7 @@ ROW_INCHES = 0.15
 _AROUND = ((5, 0), (-5, 0), (0, 5), (0, -5), (5, 6), (-5, 6), (5, -6), (-5, -6))
 
 
-def value_axis(ax: Any, which: str, reach: tuple[float, float], log: bool, most: int = 8) -> None:
+def value_axis(ax: Any, which: str, reach: axis.Reach, log: bool, most: int = 8) -> None:
     """With plain numbers as ticks, also on a log scale."""
     ax.set(**{f"{which}scale": "log" if log else "linear", f"{which}lim": reach})
     line = getattr(ax, f"{which}axis")
@@ -32,9 +33,9 @@ def value_axis(ax: Any, which: str, reach: tuple[float, float], log: bool, most:
     ax.grid(True, axis=which)
 
 
-def name_rows(ax: Any, labels: Texts, y: Floats, unnamed: str = "") -> None:
+def name_rows(axes: Sequence[Any], labels: Texts, y: Floats, unnamed: str) -> None:
     """Rows from the top down. Where there is no room for their names, `unnamed` describes them."""
-    pad = max(0.8, len(y) / 100)
+    ax, pad = axes[0], max(0.8, len(y) / 100)
     ax.set_ylim(y.max() + pad, y.min() - pad)
     points = ax.bbox.height / ax.figure.dpi * 72 / (np.ptp(y) + 2 * pad)
     if len(labels) <= MOST_NAMED_ROWS and points > 7:
@@ -42,8 +43,9 @@ def name_rows(ax: Any, labels: Texts, y: Floats, unnamed: str = "") -> None:
     else:
         ax.set_yticks([])
         ax.set_ylabel(f"{len(labels):,} {unnamed}")
-    ax.tick_params(axis="y", length=0)
-    ax.spines["left"].set_visible(False)
+    for panel in axes:
+        panel.tick_params(axis="y", length=0)
+        panel.spines["left"].set_visible(False)
 
 
 def rows_height(count: int) -> float:
@@ -54,19 +56,17 @@ def bars(ax: Any, y: Floats, lo: Floats, hi: Floats, colours: Any, width: float)
     """Intervals within the axes' limits. Says whether any runs past them, shown by an arrowhead."""
     left, right = ax.get_xlim()
     colours = np.broadcast_to(np.array(colours, dtype=object), y.shape)
-    ok = ~np.isnan(lo + 0 * y) & ~np.isnan(hi)
+    ok = ~np.isnan(lo) & ~np.isnan(hi)
     ends = lo.clip(left, right)[ok], hi.clip(left, right)[ok]
-    ax.hlines(
-        y[ok], *ends, colors=list(colours[ok]) or INK, linewidth=width, zorder=2 + 1 / width / 100
-    )
+    order = 2 + 0.01 / width  # a thinner bar lies on top
+    ax.hlines(y[ok], *ends, colors=list(colours[ok]) or INK, linewidth=width, zorder=order)
     if len(y) > MOST_NAMED_ROWS:
         return False
-    for past, edge, marker in ((ok & (lo < left), left, 4), (ok & (hi > right), right, 5)):
-        where = np.full(past.sum(), edge), y[past]
-        ax.scatter(
-            *where, s=14, c=list(colours[past]), marker=marker, lw=0, clip_on=False, zorder=3
-        )
-    return bool((ok & ((lo < left) | (hi > right))).any())
+    past_left, past_right = ok & (lo < left), ok & (hi > right)
+    for past, edge, marker in ((past_left, left, CARETLEFT), (past_right, right, CARETRIGHT)):
+        x, colour = np.full(past.sum(), edge), list(colours[past])
+        ax.scatter(x, y[past], s=14, c=colour, marker=marker, lw=0, clip_on=False, zorder=3)
+    return bool((past_left | past_right).any())
 
 
 def key(label: str, colour: str, marker: str = "o", **style: Any) -> Line2D:
@@ -75,9 +75,9 @@ def key(label: str, colour: str, marker: str = "o", **style: Any) -> Line2D:
     return Line2D([], [], color=colour, marker=marker, label=label, **style)
 
 
-def legend_above(ax: Any, handles: Sequence[Any], columns: int = 3) -> None:
+def legend_above(ax: Any, handles: Sequence[Any]) -> None:
     where = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
-    ax.legend(handles=handles, ncols=columns, columnspacing=1.2, handlelength=1.5, **where)
+    ax.legend(handles=handles, ncols=3, columnspacing=1.2, handlelength=1.5, **where)
 
 
 def chosen_rows(data: ResultData, stratum: StratumResult, wanted: Sequence[str] | None) -> Ints:
@@ -113,28 +113,18 @@ def label_points(ax: Any, xy: Floats, texts: Sequence[str], *, centred: bool = F
     """
     ax.figure.figure.draw_without_rendering()
     taken = [text.get_window_extent() for text in ax.texts]
-    taken += [ax.get_legend().get_window_extent()] if ax.get_legend() else []
+    if ax.get_legend():
+        taken.append(ax.get_legend().get_window_extent())
     halo = [withStroke(linewidth=2, foreground="white")]
+    style = {"textcoords": "offset points", "size": 7.5, "path_effects": halo, "in_layout": False}
     for point, text in zip(xy, texts, strict=True):
-        for dx, dy in ((0, 0),) * centred + _AROUND:
-            label = ax.annotate(
-                shortened(text, 24),
-                point,
-                (dx, dy),
-                textcoords="offset points",
-                ha=("center", "left", "right")[np.sign(dx)],
-                va=("center", "bottom", "top")[np.sign(dy)],
-                fontsize=7.5,
-                path_effects=halo,
-                in_layout=False,
-            )
+        for dx, dy in ((0, 0), *_AROUND) if centred else _AROUND:
+            ha = {-1: "right", 0: "center", 1: "left"}[np.sign(dx)]
+            va = {-1: "top", 0: "center", 1: "bottom"}[np.sign(dy)]
+            label = ax.annotate(shortened(text, 24), point, (dx, dy), ha=ha, va=va, **style)
             box = label.get_window_extent().padded(2)
             inside = ax.bbox.contains(box.x0, box.y0) and ax.bbox.contains(box.x1, box.y1)
             if inside and not box.count_overlaps(taken):
                 taken.append(box)
                 break
             label.remove()
-
-
-def say_empty(ax: Any, text: str) -> None:
-    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=FAINT, size=8)

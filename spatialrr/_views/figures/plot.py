@@ -1,53 +1,29 @@
 """Chooses one of an analysis's figures, and draws it."""
 
-import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from spatialrr._errors import InputError
-from spatialrr._io.staging import Staging
 from spatialrr._results.analysis import Figure
 from spatialrr._results.data import ResultData
-from spatialrr._views.figures.canvas import Canvas, house_style, write
+from spatialrr._views.figures.canvas import Canvas, house_style
 from spatialrr._views.figures.catalogue import FORMATS
 from spatialrr._views.maps.layout import on_map
 
 
-def plot(
-    data: ResultData,
-    kind: str | None,
-    ax: Any,
-    title: str | None,
-    areas: str | Iterable[Any] | None,
-    path: str | os.PathLike[str] | None,
-    overwrite: bool,
-) -> Any:
-    """See `Result.plot`."""
+def draw(data: ResultData, kind: str | None, areas: Any = None, **settings: Any) -> Canvas:
+    """`areas` is one id or name, or several. `settings` are those of a `Canvas`."""
     figure = _chosen(data, kind)
-    if areas is not None and not figure.takes_areas:
-        others = ", ".join(one.name for one in data.analysis.figures if one.takes_areas)
-        raise InputError(f'"{figure.name}" takes no areas=. These do: {others or "none here"}.')
-    if path is not None and Path(path).suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: A figure's name must end in {' or '.join(FORMATS)}.")
-    with Staging(data.files, overwrite) as staging:
-        staged = None if path is None else staging.stage(path)
-        # A figure that goes to a file stays out of pyplot, which would keep it for ever.
-        canvas = Canvas(figure.name, ax, title, areas, shown=path is None)
-        with house_style():
-            figure.draw(data, canvas)
-        if staged is not None:
-            write(canvas.figure, staged)
-    return canvas.axes[0] if len(canvas.axes) == 1 else canvas.figure
-
-
-def drawn(data: ResultData, kind: str | None, *, small: bool = False) -> Any:
-    """The matplotlib figure, which pyplot does not know of."""
-    figure = _chosen(data, kind)
-    canvas = Canvas(figure.name, small=small)
+    if areas is not None:
+        if not figure.takes_areas:
+            others = ", ".join(one.name for one in data.analysis.figures if one.takes_areas)
+            raise InputError(f'"{figure.name}" takes no areas=. These do: {others or "none here"}.')
+        several = isinstance(areas, Iterable) and not isinstance(areas, str)
+        areas = [str(one) for one in (areas if several else [areas])]
+    canvas = Canvas(figure.name, areas=areas, **settings)
     with house_style():
         figure.draw(data, canvas)
-    return canvas.figure
+    return canvas
 
 
 def _chosen(data: ResultData, kind: str | None) -> Figure:

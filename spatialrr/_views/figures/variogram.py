@@ -1,5 +1,6 @@
 """The empirical variogram and its model."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from spatialrr._views.figures.canvas import Canvas
 from spatialrr._views.text.wording import significant
 
 _BINS, _MODEL = "#2a6f97", "#b2182b"
-_DIRECTIONS = "#d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #999933 #882255"
+_DIRECTIONS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "black", "#999933", "#882255")
 _BY_DIRECTION: dict[str, Any] = {"marker": ".", "markersize": 3, "linewidth": 0.8, "linestyle": "-"}
 _GUIDE = {"color": FAINT, "linewidth": 0.7, "linestyle": (0, (4, 3)), "zorder": 1.5}
 
@@ -29,7 +30,7 @@ def draw(data: ResultData, canvas: Canvas) -> None:
         why = strata[0].spatial.fit.reason if strata[0].spatial else f"{user} uses none"
         raise InputError(f"This result has no variogram to draw: {why}.")
     # A bin of few pairs would say something of a hidden area's ratio.
-    private = bool(data.publishing.hide_below)
+    hides_counts = bool(data.publishing.hide_below)
     alone = len(strata) == 1
     if alone:
         axes = canvas.panels((5.0, 3.2) if canvas.small else (6.4, 4.0))
@@ -39,28 +40,28 @@ def draw(data: ResultData, canvas: Canvas) -> None:
     handles: list[Any] = []
     for ax, stratum in zip(axes, strata, strict=True):
         if stratum.spatial is None or (model := stratum.variogram) is None:
-            marks.say_empty(ax, "Nothing to fit")
+            where = {"transform": ax.transAxes, "ha": "center", "va": "center"}
+            ax.text(0.5, 0.5, "Nothing to fit", color=FAINT, size=8, **where)
             continue
-        bins = None if private else stratum.spatial.fit.empirical
+        bins = None if hides_counts else stratum.spatial.fit.empirical
         top, handles = _panel(ax, model, bins, stratum.table, end, alone)
         tops.append(top)
-    of = terms[0].fitted_to or ""
     for ax in axes:
         ax.set(xlim=(0, end), ylim=(0, max(tops) * (1.15 if alone else 1.3) or 1))
         ax.xaxis.set_major_formatter(lambda km, _: f"{km:,.10g}")
         ax.yaxis.set_major_formatter(lambda gamma, _: f"{gamma:,.6g}")
         ax.locator_params(nbins=6 if alone else 4)
-        if alone or ax.xaxis.get_tick_params().get("labelbottom", True):
-            ax.set_xlabel("Distance between areas (km)" if alone else "Distance (km)")
-        if alone or ax.get_subplotspec().is_first_col():
-            ax.set_ylabel("Semivariance")
+    canvas.label_axes("Distance between areas (km)" if alone else "Distance (km)", "Semivariance")
     if alone:
         marks.legend_above(axes[0], handles)
-    subject = {"ratios": "the rate ratios", "residuals": "the noise in the counts"}.get(of)
-    notes = ["The bins are left out, because small counts are hidden."] if private and of else []
+    title, notes = "The given variogram", []
+    if fitted_to := terms[0].fitted_to:
+        subject = "the rate ratios" if fitted_to == "ratios" else "the noise in the counts"
+        title = f"Variogram of {subject}"
+        notes = ["The bins are left out, because small counts are hidden."] if hides_counts else []
     if not alone:
         notes.append("Dots are bins, sized by their pairs; the line is the model.")
-    canvas.finish(data, f"Variogram of {subject}" if of else "The given variogram", notes)
+    canvas.finish(data, title, notes)
     if alone and terms[0].variogram:
         _label_parameters(axes[0], terms[0].variogram)
 
@@ -89,75 +90,39 @@ def _panel(
         ax.vlines(model.range_km, 0, model.semivariance(model.range_km), **_GUIDE)
     if bins is not None:
         filled = bins.pairs > 0
-        pairs, gamma = bins.pairs[filled], bins.semivariance[filled]
+        km, pairs, gamma = bins.distance_km[filled], bins.pairs[filled], bins.semivariance[filled]
         size = np.maximum(pairs / pairs.max() * (130 if alone else 45), 9 if alone else 4)
-        ax.scatter(
-            bins.distance_km[filled],
-            gamma,
-            size,
-            _BINS,
-            alpha=0.8,
-            edgecolors="white",
-            lw=0.5,
-            zorder=2,
-        )
+        ax.scatter(km, gamma, size, _BINS, alpha=0.8, edgecolors="white", lw=0.5, zorder=2)
         span = f"{pairs.min():,.0f} to {pairs.max():,.0f}"
         handles.insert(0, marks.key(f"Bins, sized by pairs ({span})", _BINS, markersize=7))
         top = max(top, gamma.max())
-    if "direction" in table and "gamma" in table:
-        for colour, (azimuth, rows) in zip(
-            _DIRECTIONS.split(), table.groupby("direction"), strict=False
-        ):
+    if "direction" in table:
+        for (azimuth, rows), colour in zip(table.groupby("direction"), _DIRECTIONS, strict=False):
             ax.plot(rows["lag_km"], rows["gamma"], color=colour, **_BY_DIRECTION)
             handles.append(marks.key(f"{azimuth:.4g}° from north", colour, **_BY_DIRECTION))
             top = max(top, rows["gamma"].max())
     if not alone:
         reach = f", range {significant(model.range_km, 3)} km" if model.partial_sill > 0 else ""
-        ax.text(
-            0.03,
-            0.98,
-            f"strength {model.strength:.2f}{reach}",
-            transform=ax.transAxes,
-            va="top",
-            size=6.5,
-            color=FAINT,
-        )
+        text = f"strength {model.strength:.2f}{reach}"
+        ax.text(0.03, 0.98, text, transform=ax.transAxes, va="top", size=6.5, color=FAINT)
     return float(top), handles
 
 
 def _label_parameters(ax: Any, model: Variogram) -> None:
     """The sill and the nugget in the right margin, and the range at the foot of its line."""
-    top = ax.get_ylim()[1]
-    style: dict[str, Any] = {"size": 8, "color": INK, "textcoords": "offset points"}
-    beside = {"xycoords": ax.get_yaxis_transform(), **style}
+    top, sill, nugget = ax.get_ylim()[1], significant(model.sill, 3), significant(model.nugget, 3)
+    label = partial(ax.annotate, size=8, color=INK, textcoords="offset points")
+    in_margin = partial(label, xycoords=ax.get_yaxis_transform())
     if model.partial_sill == 0:
-        text = f"Nugget = sill\n{significant(model.sill, 3)}\n(no correlation,\nso no range)"
-        ax.annotate(text, (1, model.sill), (5, 0), va="center", **beside)
+        text = f"Nugget = sill\n{sill}\n(no correlation,\nso no range)"
+        in_margin(text, (1, model.sill), (5, 0), va="center")
         return
-    close = model.partial_sill < 0.16 * top
     ax.axhline(model.nugget, **_GUIDE)
-    ax.annotate(
-        f"Sill\n{significant(model.sill, 3)}",
-        (1, model.sill),
-        (5, 2 * close),
-        va="bottom" if close else "center",
-        **beside,
-    )
-    low = "top" if close else "bottom" if model.nugget < 0.06 * top else "center"
-    ax.annotate(
-        f"Nugget\n{significant(model.nugget, 3)}",
-        (1, model.nugget),
-        (5, -2 * close),
-        va=low,
-        **beside,
-    )
-    left = model.range_km > 0.6 * ax.get_xlim()[1]
-    foot = model.nugget if model.nugget < 0.1 * top else 0
-    text = f"Range {significant(model.range_km, 3)} km"
-    ax.annotate(
-        text,
-        (model.range_km, foot),
-        (-4 if left else 4, 4),
-        ha="right" if left else "left",
-        **style,
-    )
+    gap, above, below = 0, "center", "bottom" if model.nugget < 0.06 * top else "center"
+    if model.partial_sill < 0.16 * top:  # the two labels would collide
+        gap, above, below = 2, "bottom", "top"
+    in_margin(f"Sill\n{sill}", (1, model.sill), (5, gap), va=above)
+    in_margin(f"Nugget\n{nugget}", (1, model.nugget), (5, -gap), va=below)
+    foot = (model.range_km, model.nugget if model.nugget < 0.1 * top else 0)
+    shift, align = (-4, "right") if model.range_km > 0.6 * ax.get_xlim()[1] else (4, "left")
+    label(f"Range {significant(model.range_km, 3)} km", foot, (shift, 4), ha=align)

@@ -11,7 +11,7 @@ LABEL_HEIGHT = 24.0  # all lengths are in thousandths of the main map's longer s
 LEAST_WIDTH = 130.0  # room for a label
 _GAP = 12
 _MOST_INSETS = 6
-_KM = 1 / 6371
+_KM = 1 / 6371  # a kilometre on the unit sphere
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,8 @@ def _far_groups(lonlat: Floats, names: Texts) -> list[Outlier]:
         members, left = left & near, left & ~near
         more = f" +{members.sum() - 1}" if members.sum() > 1 else ""
         name, room = str(names[first]), 14 - len(more)
-        found.append(
-            Outlier((name if len(name) <= room else name[: room - 1] + "…") + more, members)
-        )
+        name = name if len(name) <= room else name[: room - 1] + "…"
+        found.append(Outlier(name + more, members))
     return found
 
 

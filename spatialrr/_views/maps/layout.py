@@ -74,8 +74,8 @@ class MapLayout:
 
     @property
     def caption(self) -> str:
-        borders = "Thick grey lines bound the parent regions. " * bool(len(self.borders))
-        insets = " Insets are not to scale." * bool(self.labels)
+        borders = "Thick grey lines bound the parent regions. " if len(self.borders) else ""
+        insets = " Insets are not to scale." if self.labels else ""
         return f"{borders}{self.projection} projection.{insets}"
 
 
@@ -91,7 +91,7 @@ def lay_out(areas: Areas, detail: float = 0.25) -> MapLayout:
     rows, source, lonlat, names = _members(areas)
     source = without_collections(source)
     source[shapely.get_dimensions(source) < 2] = None
-    source = in_degrees(_lightened(source), areas.layer.crs)
+    source = in_degrees(_thinned(source), areas.layer.crs)
     far = outliers(lonlat, names)
     main = ~np.any([np.zeros(len(rows), bool), *(one.members for one in far)], axis=0)
 
@@ -141,13 +141,10 @@ def _members(areas: Areas) -> tuple[Ints, Shapes, Floats, Texts]:
     rows = np.flatnonzero(on_map(areas))
     shapes = np.asarray(areas.layer.geometry.array, dtype=object)[rows]
     lonlat, names = areas.lonlat[rows], areas.names[rows]
-    if (
-        areas.shapes_without_counts is None
-        or not len(areas.shapes_without_counts)
-        or not areas.shown.all()
-    ):
+    uncounted = areas.shapes_without_counts
+    if uncounted is None or not len(uncounted) or not areas.shown.all():
         return rows, shapes, lonlat, names
-    others = areas.shapes_without_counts.geometry
+    others = uncounted.geometry
     centres = centroids(others)
     keep = _gaps(lonlat, centres)
     return (
@@ -166,14 +163,15 @@ def _gaps(counted: Floats, others: Floats) -> Bools:
         hull = shapely.convex_hull(shapely.multipoints(plane.points(counted)))
         keep[keep] = shapely.contains_xy(hull, *plane.points(others[keep]).T)
     both = np.vstack([counted, others[keep]])
-    idle = np.zeros(len(both), dtype=bool)
+    # An inset that would hold no counts at all is not drawn.
+    in_empty_inset = np.zeros(len(both), dtype=bool)
     for one in outliers(both, np.full(len(both), "", dtype=object)):
-        idle |= one.members & ~one.members[: len(counted)].any()
-    keep[keep] = ~idle[len(counted) :]
+        in_empty_inset |= one.members & ~one.members[: len(counted)].any()
+    keep[keep] = ~in_empty_inset[len(counted) :]
     return keep
 
 
-def _lightened(shapes: Shapes) -> Shapes:
+def _thinned(shapes: Shapes) -> Shapes:
     """A survey-grade layer loses what no page could show, before it is projected."""
     if shapely.get_num_coordinates(shapes).sum() <= _MOST_READ_VERTICES:
         return shapes
@@ -227,9 +225,9 @@ def _simplified(shapes: Shapes, detail: float) -> Shapes:
 
 def _with_dots(shapes: Shapes, sparse: Bools) -> tuple[Shapes, Bools]:
     points = shapely.get_dimensions(shapes) < 2
-    few = len(shapes) <= _FEW_AREAS
+    speck = 5 if len(shapes) <= _FEW_AREAS else 3  # the radius of a dot among polygons
     dots = points | (sparse & (shapely.area(shapes) < 25))
-    radius = np.clip(130 / np.sqrt(len(shapes)), 1.2, 14) if points.mean() > 0.5 else 3 + 2 * few
+    radius = np.clip(130 / np.sqrt(len(shapes)), 1.2, 14) if points.mean() > 0.5 else speck
     centres = shapely.point_on_surface(shapes[dots])
     shapes[dots] = shapely.buffer(centres, radius, quad_segs=6 if dots.sum() < 5000 else 1)
     return shapes, dots
@@ -247,5 +245,6 @@ def _borders(shapes: Shapes, parent_of: Ints) -> Shapes:
     parts = single_parts(united)[0]
     parts = parts[shapely.area(parts) > 4]
     # Parents that lie scattered, such as urban and rural, would outline nearly every area.
-    scattered = len(parts) > max(len(shapes) / 4, 3 * len(groups))
-    return shapely.polygons(shapely.get_exterior_ring(parts[: 0 if scattered else None]))
+    if len(parts) > max(len(shapes) / 4, 3 * len(groups)):
+        return np.empty(0, dtype=object)
+    return shapely.polygons(shapely.get_exterior_ring(parts))

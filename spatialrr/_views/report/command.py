@@ -38,39 +38,39 @@ def changed(data: ResultData) -> list[tuple[Option, Any]]:
 
 
 def shell_words(data: ResultData) -> list[str]:
-    settings, objects = data.settings, in_memory(data)
+    objects, shapes = in_memory(data), data.sources["shapes"]
 
-    def flagged(flag: str, name: str, value: Any) -> list[str]:
-        text = f"{name.upper()}_FILE" if name in objects else _plain(value)
-        if not flag:
-            return [f"./{text}" if text.startswith("-") and text != "-" else text]
+    def text_of(name: str, value: Any) -> str:
+        return f"{name.upper()}_FILE" if name in objects else value_text(value)
+
+    def with_value(flag: str, text: str) -> list[str]:
         return [f"{flag}={text}"] if text.startswith("-") else [flag, text]
 
-    found = ["spatialrr", data.analysis.name, *flagged("", "counts", settings["counts"])]
-    if settings["shapes"] is not None:
-        found += flagged("--shapes", "shapes", settings["shapes"])
+    counts = text_of("counts", data.sources["counts"])
+    words = ["spatialrr", data.analysis.name, f"./{counts}" if re.match("-.", counts) else counts]
+    if shapes is not None:
+        words += with_value("--shapes", text_of("shapes", shapes))
     for option, value in changed(data):
         for one in value if option.repeat else [value]:
-            found += (
-                [option.flag] if option.kind == "flag" else flagged(option.flag, option.name, one)
-            )
-    return [_quoted(word) for word in found]
+            text = text_of(option.name, one)
+            words += [option.flag] if option.kind == "flag" else with_value(option.flag, text)
+    return [_quoted(word) for word in words]
 
 
 def python_call(data: ResultData) -> str:
-    settings, objects = data.settings, in_memory(data)
+    objects = in_memory(data)
 
     def written(name: str, value: Any) -> str:
-        return (
-            name if name in objects else _plain(value) if isinstance(value, float) else repr(value)
-        )
+        if name in objects:
+            return name
+        return value_text(value) if isinstance(value, float) else repr(value)
 
-    arguments = [written(name, settings[name]) for name in ("counts", "shapes") if settings[name]]
+    arguments = [written(name, value) for name, value in data.sources.items() if value]
     arguments += [f"{one.name}={written(one.name, value)}" for one, value in changed(data)]
     return f"spatialrr.{data.analysis.function}({', '.join(arguments)})"
 
 
-def _plain(value: Any) -> str:
+def value_text(value: Any) -> str:
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 

@@ -4,96 +4,65 @@ The strata share the map, and any column that they have in common.
 """
 
 import json
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from spatialrr._arrays import Floats, Ints
+from spatialrr._arrays import Ints
 from spatialrr._results.data import ResultData
 from spatialrr._results.stratum import StratumResult
-from spatialrr._views import axis, columns
-from spatialrr._views.colours import (
-    NO_DATA,
-    VERDICT_COLOURS,
-    Classes,
-    value_classes,
-    verdict_classes,
-)
+from spatialrr._views import axis, colours, columns
 from spatialrr._views.figures.catalogue import VERDICTS
 from spatialrr._views.maps.layout import MapLayout, Rings, on_map
 from spatialrr._views.text import wording
 
 _GRID = 10  # map units to a thousandth of the map
-
-
-class _Pool:
-    """Arrays by number, each stored once."""
-
-    def __init__(self) -> None:
-        self.numbers: dict[str, int] = {}
-
-    def add(self, values: Any) -> int:
-        text = _json(
-            values if isinstance(values, list | dict) else np.asarray(values).astype(int).tolist()
-        )
-        return self.numbers.setdefault(text, len(self.numbers))
+_FRAGILE, _UNRELIABLE = 1, 2  # the bits of a row's flags
 
 
 def page_data(data: ResultData, layout: MapLayout | None) -> str:
     """JSON that is safe inside a script element."""
-    strata, pool, names = data.strata, _Pool(), [one.name for one in columns.shown_columns(data)]
-    places = {
-        name: columns.decimals(data, name)
-        for name in names
-        if columns.is_number(strata[0].table[name])
-    }
+    strata, names = data.strata, [one.name for one in columns.shown_columns(data)]
+    numbers = [name for name in names if columns.is_number(strata[0].table[name])]
+    places = {name: columns.decimals(data, name) for name in numbers}
     page: dict[str, Any] = {"columns": table_columns(data), "places": places, "areas": None}
     page["pValues"] = [name for name in names if data.columns[name].kind == "p-value"]
     # Only the areas that are reported or drawn are named.
     rows = [stratum.rows for stratum in strata if stratum.rows is not None]
     rows += [] if layout is None else [np.flatnonzero(on_map(data.areas))]
     kept = np.unique(np.concatenate([np.zeros(0, int), *rows]))
-    if strata[0].rows is not None:
-        ids, labels = data.areas.ids[kept], data.area_labels[kept]
-        page["areas"] = {
-            "ids": list(ids),
-            "labels": None if (ids == labels).all() else list(labels),
-        }
-    layers: list[Classes] = []
-    if data.analysis.measure and layout is not None:
-        layers = [value_classes(data)]
+    if data.has_area_rows:
+        ids, labels = list(data.areas.ids[kept]), list(data.area_labels[kept])
+        page["areas"] = {"ids": ids, "labels": None if ids == labels else labels}
+    layers = []
+    if layout is not None:
+        layers = [colours.value_classes(data)]
         if VERDICTS in data.analysis.figures:
-            layers.append(verdict_classes(strata))
-        page["map"] = _map(layout, kept, len(data.areas.ids)) | {
-            "layers": [
-                {
-                    "title": one.title,
-                    "labels": one.labels,
-                    "colours": one.colours,
-                    "fragile": one.fragile,
-                }
-                for one in layers
-            ],
-            "noData": NO_DATA,
-            "blank": wording.blank_label(data),
-        }
+            layers.append(colours.verdict_classes(strata))
+        page["map"] = _map(data, layout, kept, layers)
     if data.analysis.measure and data.measure.column in names:
         page["measure"] = _measure(data)
+
+    pool: dict[str, int] = {}  # each distinct array as JSON, and its number
+
+    def stored(values: Any) -> int:
+        text = _json(values.tolist() if isinstance(values, np.ndarray) else values)
+        return pool.setdefault(text, len(pool))
+
     page["strata"] = [
         {
-            "label": wording.stratum_label(stratum),
-            "length": len(stratum.table),
-            "area": None if stratum.rows is None else pool.add(np.searchsorted(kept, stratum.rows)),
-            "classes": [pool.add(one.of_strata[number]) for one in layers],
-            "cells": {
-                name: pool.add(values)
-                for name, values in _cells(data, stratum, names, places).items()
-            },
+            "label": wording.stratum_label(one),
+            "length": len(one.table),
+            "area": None if one.rows is None else stored(np.searchsorted(kept, one.rows)),
+            "classes": [stored(layer.of_strata[k]) for layer in layers],
+            "cells": {name: stored(cells) for name, cells in _cells(data, one, names, places)},
         }
-        for number, stratum in enumerate(strata)
+        for k, one in enumerate(strata)
     ]
-    text = f'{_json(page)[:-1]},"pool":[{",".join(pool.numbers)}]}}'
+    text = _json(page).removesuffix("}") + f',"pool":[{",".join(pool)}]}}'
     return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
 
 
@@ -119,51 +88,32 @@ def table_columns(data: ResultData) -> list[dict[str, Any]]:
 
 def _cells(
     data: ResultData, stratum: StratumResult, names: list[str], places: dict[str, int]
-) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for name in names:
+) -> Iterator[tuple[str, Any]]:
+    """Each column's name and values. A column of text is coded, as it has few distinct ones."""
+    for name in [*names, "note"] if "note" in stratum.table else names:
         if name in places:
-            found[name] = _whole(
-                stratum.numbers(name), places[name], data.columns[name].kind == "p-value"
-            )
+            values = stratum.numbers(name)
+            if data.columns[name].kind == "p-value":
+                values = np.where(values < columns.LEAST_P_VALUE, 0, values)
+            yield name, [_whole(value, places[name]) for value in values.tolist()]
         else:
-            found[name] = _coded(columns.as_text(stratum.table[name]))
-    if "note" in stratum.table:
-        found["note"] = _coded(columns.as_text(stratum.table["note"]))
-    measure = data.analysis.measure
-    known = ~np.isnan(stratum.numbers(measure.column if measure else ""))
-    found["flags"] = stratum.flags("fragile") + 2 * (known & ~stratum.reliable)
-    return found
+            codes, levels = pd.factorize(columns.as_text(stratum.table[name]))
+            yield name, {"levels": list(levels), "codes": codes.tolist() if codes.any() else None}
+    known = ~np.isnan(stratum.numbers(data.measure.column if data.analysis.measure else ""))
+    yield "flags", _FRAGILE * stratum.flags("fragile") + _UNRELIABLE * (known & ~stratum.reliable)
 
 
-def _whole(values: Floats, places: int, is_p: bool) -> list[Any]:
+def _whole(value: float, places: int) -> int | str | None:
     """In units of the last decimal shown, so that the page does no rounding of its own."""
-    finite = np.isfinite(values)
-    digits = (
-        np.char.replace(np.char.mod(f"%.{places}f", np.where(finite, values, 0)), ".", "")
-        if len(values)
-        else values
-    )
-    scaled = np.where(is_p & (values < columns.LEAST_P_VALUE), 0, digits.astype(float)).clip(
-        -9e18, 9e18
-    )
-    found = scaled.astype(np.int64).astype(object)
-    found[np.isnan(values)] = None
-    found[np.isinf(values)] = np.where(values[np.isinf(values)] > 0, "Infinity", "-Infinity")
-    return list(found)
-
-
-def _coded(texts: pd.Series) -> dict[str, Any]:
-    codes, levels = pd.factorize(texts)
-    return {"levels": list(levels), "codes": codes.tolist() if len(levels) > 1 else None}
+    if math.isfinite(value):
+        return int(f"{value:.{places}f}".replace(".", ""))
+    return {math.inf: "Infinity", -math.inf: "-Infinity"}.get(value)
 
 
 def _measure(data: ResultData) -> dict[str, Any]:
     measure = data.measure
-    value, lo, hi = np.hstack(
-        [np.array(stratum.with_limits(measure.column)) for stratum in data.strata]
-    )
-    reach = axis.reach(value, np.append(lo, hi), measure.null, measure.log)
+    value, lo, hi = np.hstack([stratum.with_limits(measure.column) for stratum in data.strata])
+    reach = axis.reach(value, measure.log, measure.null, lo, hi)
     ticks, labels = axis.ticks(*reach, measure.log)
     return {
         "column": measure.column,
@@ -173,25 +123,28 @@ def _measure(data: ResultData) -> dict[str, Any]:
         "reach": reach,
         "ticks": list(zip(ticks, labels, strict=True)),
         "clearLabel": measure.clear_label,
-        "colours": VERDICT_COLOURS,
+        "colours": colours.VERDICT_COLOURS,
         "minCases": data.publishing.min_cases,
     }
 
 
-def _map(layout: MapLayout, kept: Ints, areas: int) -> dict[str, Any]:
-    top = layout.height
+def _map(
+    data: ResultData, layout: MapLayout, kept: Ints, layers: list[colours.Classes]
+) -> dict[str, Any]:
+    top, legend = layout.height, ("title", "labels", "colours", "fragile")
     anchors = np.nan_to_num((layout.anchors[kept] * (1, -1) + (0, top)) * _GRID, nan=-1)
     return {
         "width": round(layout.width * _GRID),
         "height": round(top * _GRID),
         "shapes": _outlines(Rings.of(layout.shapes[kept]), top),
-        "gaps": _outlines(Rings.of(layout.shapes[areas:]), top),
+        "gaps": _outlines(Rings.of(layout.shapes[len(data.areas.ids) :]), top),
         "borders": _outlines(Rings.of(layout.borders), top),
         "dots": np.flatnonzero(layout.dots[kept]).tolist(),
         "anchors": anchors.round().astype(int).ravel().tolist(),
-        "labels": [
-            (text, round(x * _GRID), round((top - y) * _GRID)) for text, x, y in layout.labels
-        ],
+        "labels": [(t, round(x * _GRID), round((top - y) * _GRID)) for t, x, y in layout.labels],
+        "layers": [{name: getattr(one, name) for name in legend} for one in layers],
+        "noData": colours.NO_DATA,
+        "blank": wording.blank_label(data),
     }
 
 

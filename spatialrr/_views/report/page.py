@@ -17,7 +17,7 @@ from spatialrr._version import __version__
 from spatialrr._views import columns
 from spatialrr._views.figures.canvas import for_page
 from spatialrr._views.figures.catalogue import VERDICTS
-from spatialrr._views.figures.plot import drawn
+from spatialrr._views.figures.plot import draw
 from spatialrr._views.maps.layout import lay_out, on_map
 from spatialrr._views.report import command
 from spatialrr._views.report.data import page_data, table_columns
@@ -31,9 +31,8 @@ _PLAIN_ROWS = 300
 
 
 def report_html(data: ResultData) -> str:
-    strata = data.strata
-    measure = data.analysis.measure
-    by_area = measure is not None and strata[0].rows is not None and len(data.areas.ids) > 1
+    strata, measure = data.strata, data.analysis.measure
+    by_area = measure is not None and data.has_area_rows and len(data.areas.ids) > 1
     layout = lay_out(data.areas, 0.15) if by_area and on_map(data.areas).any() else None
     narrative = narrative_of(data)
     folder = files(__package__)
@@ -52,16 +51,14 @@ def report_html(data: ResultData) -> str:
         source=PurePath(counts).name if named else "",
         version=__version__,
         level=wording.level_text(data),
-        strata=[
-            _stratum(narrative, stratum, k < _MOST_PICTURES) for k, stratum in enumerate(strata)
-        ],
+        strata=[_stratum(narrative, one, k < _MOST_PICTURES) for k, one in enumerate(strata)],
         strata_name=", ".join(strata[0].key),
         overview=_picture(data, "intervals") if measure and data.has_one_row_a_stratum else None,
         by_area=by_area,
         has_verdicts=VERDICTS in data.analysis.figures,
         map_caption=None if layout is None else layout.caption,
         off_map=int((data.areas.shown & ~on_map(data.areas)).sum()),
-        still=_picture(data.narrowed(strata[0]), "map", "png") if layout else None,
+        static_map=_picture(data.narrowed(strata[0]), "map", "png") if layout else None,
         plain_table=_plain_table(data),
         cautions=data.warnings,
         remarks=data.remarks,
@@ -101,7 +98,7 @@ def _stratum(narrative: Narrative, stratum: StratumResult, pictured: bool) -> di
 def _picture(data: ResultData, kind: str, form: str = "svg") -> str | None:
     """A figure as a data address; None where the result leaves it nothing to draw."""
     try:
-        figure = drawn(data, kind, small=True)
+        figure = draw(data, kind, title="", small=True).figure  # the report has its own headings
     except InputError:
         return None
     encoded = base64.b64encode(for_page(figure, form)).decode()
@@ -122,11 +119,8 @@ def _plain_table(data: ResultData) -> dict[str, Any]:
                 texts = [lo and f"{lo} to {hi}" for lo, hi in zip(texts, ends, strict=True)]
             headings.append(column["heading"])
             cells.append(texts)
-    return {
-        "headings": headings,
-        "rows": list(zip(*cells, strict=True)),
-        "total": len(stratum.table),
-    }
+    rows = list(zip(*cells, strict=True))
+    return {"headings": headings, "rows": rows, "total": len(stratum.table)}
 
 
 def _settings(data: ResultData) -> list[tuple[str, str]]:
@@ -134,6 +128,6 @@ def _settings(data: ResultData) -> list[tuple[str, str]]:
     for name, value in data.settings.items():
         is_set = value is not None and value is not False and value != []
         if is_set and name not in command.MACHINE_OPTIONS:
-            text = "; ".join(value) if isinstance(value, list) else str(value)
-            found.append((name, text.removesuffix(".0") if isinstance(value, float) else text))
+            text = "; ".join(value) if isinstance(value, list) else command.value_text(value)
+            found.append((name, text))
     return found

@@ -17,10 +17,7 @@ from spatialrr._views.text.wording import level_text, significant, stratum_label
 # Each interval's name, and its source.
 _RATE_INTERVALS = {
     "tiwari": ("modified gamma intervals", sources.TIWARI_2006),
-    "tiwari-mean": (
-        "modified gamma intervals, in the form that adds the mean weight",
-        sources.TIWARI_2006,
-    ),
+    "tiwari-mean": ("modified gamma intervals that add the mean weight", sources.TIWARI_2006),
     "fay-feuer": ("gamma intervals", sources.FAY_FEUER_1997),
     "normal": ("normal intervals, cut at 0", None),
     "beta": ("beta intervals", sources.TIWARI_2006),
@@ -124,9 +121,8 @@ class Methods:
                 shared = "allowed for any cases that the two rates share"
                 variance = self.cite(shared, sources.TIWARI_2010)
             if self.stratum.method == "spatial":
-                variance += self.cite(
-                    " and for spatial correlation between areas", sources.ZHU_2016
-                )
+                spatial = self.cite("spatial correlation between areas", sources.ZHU_2016)
+                variance += f" and for {spatial}"
             self.say(f"The variance of the log ratio {variance}.")
         limits = self.ratio_interval(interval)
         self.say(f"The ratio's {level_text(self.data)} confidence interval has {limits}.")
@@ -167,21 +163,16 @@ class Methods:
                 f"{values})"
             )
         # Where there is a method, the sentence on its variance has cited the paper.
-        self.say(
-            self.cite(f"{opening} {how}", None if self.stratum.method else sources.ZHU_2016) + "."
-        )
+        source = None if self.stratum.method else sources.ZHU_2016
+        self.say(self.cite(f"{opening} {how}", source) + ".")
         if term.fit.bound:
             self.say("The range ended on a bound of its search.")
         lonlat = self.data.areas.lonlat
         if lonlat is not None and (count := np.isnan(lonlat[:, 0]).sum()):
-            self.say(
-                f"Areas without a shape ({count:,}) were taken to be correlated with no other."
-            )
+            self.say(f"Areas without a shape ({count:,}) were taken to correlate with no other.")
         if noise := term.noise:
-            outcome, so = (
-                "did not find",
-                ", so the data do not support the shorter spatial intervals",
-            )
+            outcome = "did not find"
+            so = ", so the data do not support the shorter spatial intervals"
             if term.noise_is_correlated:
                 outcome, so = "found", ", but under half of what the model assumes"
             self.say(

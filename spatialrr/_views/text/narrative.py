@@ -1,26 +1,18 @@
 """What an analysis says about its result, for a reader who will not look at the table."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from spatialrr._arrays import Bools, Floats
+from spatialrr._arrays import Bools, Floats, Ints
 from spatialrr._phrases import counted
 from spatialrr._results.data import ResultData
 from spatialrr._results.stratum import StratumResult
 from spatialrr._views.columns import decimals, rounded
-from spatialrr._views.text import spatial
+from spatialrr._views.text import spatial, wording
 from spatialrr._views.text.methods import Methods
-from spatialrr._views.text.wording import (
-    level_text,
-    measure_label,
-    parent_name,
-    rate_name,
-    shortened,
-    significant,
-    with_unit,
-)
 
 _MOST_NAMED = 5
 RELATIONS = {
@@ -44,17 +36,19 @@ class Findings:
 
 
 class Narrative:
-    """An analysis overrides what it needs of the first group of methods, and uses the others."""
+    """An analysis overrides the methods from `title` to `report_figure`, as far as it needs to."""
 
     too_few_cases = "fewer than {} cases"
 
     def __init__(self, data: ResultData) -> None:
         self.data, self.options = data, data.options
-        self.level, self.rate = level_text(data), rate_name(data)
+        self.level, self.rate = wording.level_text(data), wording.rate_name(data)
 
     def title(self) -> str:
         """What the measure is, as the title of a figure."""
-        return f"{measure_label(self.data)} of each area" if self.data.analysis.measure else ""
+        return (
+            f"{wording.measure_label(self.data)} of each area" if self.data.analysis.measure else ""
+        )
 
     def verdict_note(self) -> str:
         """What a verdict compares, for a figure's footnote, where that is not the measure."""
@@ -65,9 +59,8 @@ class Narrative:
         return []
 
     def main_findings(self, stratum: StratumResult) -> Findings:
-        return self.from_terminal_lines(
-            stratum, f"The table has {counted(len(stratum.table), 'row')}."
-        )
+        lead = f"The table has {counted(len(stratum.table), 'row')}."
+        return self.from_terminal_lines(stratum, lead)
 
     def describe_methods(self, stratum: StratumResult, methods: Methods) -> None:
         """Add the analysis's own sentences to the methods paragraph."""
@@ -83,7 +76,7 @@ class Narrative:
         lines = []
         if len(stratum.parents) > 1:
             lines.append(f"Parents: {len(stratum.parents):,}")
-        elif stratum.parents and (rate := significant(stratum.parents[0].rate)):
+        elif stratum.parents and (rate := wording.significant(stratum.parents[0].rate)):
             lines.append(f"Parent rate: {rate} per {self.data.publishing.scale:,.10g}")
         lines += spatial.terminal_lines(stratum)
         if stratum.dispersion and self.data.settings.get("dispersion") != 1:
@@ -98,7 +91,7 @@ class Narrative:
             return Findings("There is nothing to report here.")
         found = self.main_findings(stratum)
         if self.data.analysis.measure:
-            found.points += self._cautions(stratum)
+            self._add_cautions(stratum, found)
         found.warning = spatial.interval_warning(stratum)
         return found
 
@@ -113,7 +106,8 @@ class Narrative:
 
     def from_terminal_lines(self, stratum: StratumResult, lead: str) -> Findings:
         lines = self.terminal_lines(stratum)
-        return Findings(lead, points=[("", f"{t[0].upper()}{t[1:].rstrip('.')}.") for t in lines])
+        sentences = [f"{line[0].upper()}{line[1:].rstrip('.')}." for line in lines]
+        return Findings(lead, points=[("", text) for text in sentences])
 
     def of_one_ratio(self, stratum: StratumResult, what: str, first: str, second: str) -> Findings:
         estimate, relation = self.estimate(stratum, 0), RELATIONS.get(stratum.verdicts[0])
@@ -162,7 +156,7 @@ class Narrative:
     def span_of_rates(self, rates: Floats) -> str:
         places = decimals(self.data, "rate")
         least, most = (rounded(one, places) for one in (np.nanmin(rates), np.nanmax(rates)))
-        return with_unit(f"from {least} to {most}", self.data)
+        return wording.with_unit(f"from {least} to {most}", self.data)
 
     def parent_rate(self, stratum: StratumResult) -> list[tuple[str, str]]:
         """The point that gives the parents' rates, unless they are all withheld."""
@@ -173,15 +167,13 @@ class Narrative:
             opening = f"The {len(rates):,} parent regions"
             return [(opening, f"their {self.rate}s run {self.span_of_rates(rates)}.")]
         parent = stratum.parents[0]
-        text = with_unit(rounded(parent.rate, decimals(self.data, "rate")), self.data)
+        text = wording.with_unit(rounded(parent.rate, decimals(self.data, "rate")), self.data)
         if not np.isnan(parent.cases):
             about = "about " if (stratum.numbers("suppressed") > 0).any() else ""
             text += f", from {about}{parent.cases:,.0f} cases"
-        opening = (
-            f"The parent region, {parent.name}"
-            if parent.name
-            else parent_name(self.data).capitalize()
-        )
+        opening = wording.parent_name(self.data).capitalize()
+        if parent.name:
+            opening = f"The parent region, {parent.name}"
         return [(opening, f"its {self.rate} is {text}.")]
 
     def names(self, stratum: StratumResult, which: Bools, order: Floats | None = None) -> str:
@@ -189,24 +181,20 @@ class Narrative:
         rows, labels = np.flatnonzero(which), self.data.row_labels(stratum)
         if order is not None:
             rows = rows[np.argsort(-order[rows], kind="stable")]
-        return _first_few(
-            [shortened(labels[row], 60) for row in rows[: _MOST_NAMED + 1]], len(rows), ", "
-        )
+        return _first_few(rows, lambda row: wording.shortened(labels[row], 60), ", ")
 
     def with_estimates(self, stratum: StratumResult, which: Bools, order: Floats) -> str:
         """As `names`, each with its estimate, and with the reliable ones ahead."""
-        rows, labels, reliable = (
-            np.flatnonzero(which),
-            self.data.row_labels(stratum),
-            stratum.reliable,
-        )
+        labels, reliable = self.data.row_labels(stratum), stratum.reliable
+        rows = np.flatnonzero(which)
         rows = rows[np.lexsort((-order[rows], ~reliable[rows]))]
-        texts = [
-            f"{shortened(labels[row], 60)} {self.estimate(stratum, row, brief=place > 0)}"
-            + ("" if reliable[row] else ", unreliable")
-            for place, row in enumerate(rows[: _MOST_NAMED + 1])
-        ]
-        return _first_few(texts, len(rows), "; ")
+
+        def described(row: int) -> str:
+            estimate = self.estimate(stratum, row, brief=row != rows[0])
+            text = f"{wording.shortened(labels[row], 60)} {estimate}"
+            return text if reliable[row] else f"{text}, unreliable"
+
+        return _first_few(rows, described, "; ")
 
     def estimate(
         self, stratum: StratumResult, row: int, unit: str = "", brief: bool = False
@@ -219,50 +207,40 @@ class Narrative:
             name = f"overlap-only {name}"
         value, lo, hi = (rounded(one[row], self._decimals) for one in figures)
         if not (lo and hi):
-            return value and value + unit
+            return value + unit if value else ""
         return f"{value or 'undefined'}{unit} ({'' if brief else name}{lo} to {hi})"
 
     @cached_property
     def _decimals(self) -> int:
         return decimals(self.data, self.data.measure.column)
 
-    def _cautions(self, stratum: StratumResult) -> list[tuple[str, str]]:
+    def _add_cautions(self, stratum: StratumResult, found: Findings) -> None:
         """What a reader must know before quoting a row."""
-        publishing, fill = self.data.publishing, self.data.options.fill_suppressed
-        known = ~np.isnan(stratum.numbers(self.data.measure.column))
-        hidden = np.zeros(len(known), bool) if stratum.hidden is None else stratum.hidden
-        few = self.too_few_cases.format(publishing.min_cases)
-        filled = "was put midway between its bounds, and the intervals span both"
-        if fill is not None:
-            filled = f"was taken to be {fill:g}"
-        cautions = {
-            "unreliable": (
-                known & ~stratum.reliable,
-                f"a rate from {few} is too unsteady to quote alone.",
-            ),
-            "hidden": (
-                hidden,
-                f"a count below {publishing.hide_below} is withheld, with what would reveal it.",
-            ),
-            "partly suppressed": (
-                known & (stratum.numbers("suppressed") > 0),
-                f"each suppressed count {filled}.",
-            ),
-            "without a value": (~known & ~hidden, "the notes in the table say why."),
-        }
-        points = []
-        for word, (where, text) in cautions.items():
+
+        def add(where: Bools | np.bool_, word: str, text: str) -> None:
             if where.any():
                 areas = counted(int(where.sum()), "area is", "areas are")
-                points.append((f"{'The result is' if len(known) == 1 else areas} {word}", text))
-        return points
+                found.add(f"{'The result is' if len(stratum.table) == 1 else areas} {word}", text)
+
+        publishing, fill = self.data.publishing, self.data.options.fill_suppressed
+        known = ~np.isnan(stratum.numbers(self.data.measure.column))
+        text = f"a rate from {self.too_few_cases.format(publishing.min_cases)} is too unsteady"
+        add(known & ~stratum.reliable, "unreliable", f"{text} to quote alone.")
+        text = f"a count below {publishing.hide_below} is withheld, with what would reveal it."
+        add(stratum.hidden, "hidden", text)
+        text = "each suppressed count was put midway between its bounds; the intervals span both."
+        if fill is not None:
+            text = f"each suppressed count was taken to be {fill:g}."
+        add(known & (stratum.numbers("suppressed") > 0), "partly suppressed", text)
+        add(~known & ~stratum.hidden, "without a value", "the notes in the table say why.")
 
 
 def narrative_of(data: ResultData) -> Narrative:
     return (data.analysis.narrative or Narrative)(data)
 
 
-def _first_few(texts: list[str], total: int, separator: str) -> str:
-    if total > _MOST_NAMED + 1:
-        texts = [*texts[:_MOST_NAMED], f"and {total - _MOST_NAMED:,} more"]
-    return separator.join(texts)
+def _first_few(rows: Ints, text_of: Callable[[int], str], separator: str) -> str:
+    if len(rows) <= _MOST_NAMED + 1:
+        return separator.join(map(text_of, rows))
+    more = f"and {len(rows) - _MOST_NAMED:,} more"
+    return separator.join([*map(text_of, rows[:_MOST_NAMED]), more])
