@@ -1,5 +1,6 @@
 """What editors, type checkers and `help()` see of the package, and how its errors read."""
 
+import doctest
 import inspect
 import os
 import pydoc
@@ -58,6 +59,15 @@ def test_help_shows_the_choices_and_the_exported_result_class(analysis):
     assert f"Returns\n    -------\n    {returned.__name__}\n" in text
     assert "unmatched : {'error', 'keep'}, default 'error'" in text
     assert not re.search(" --[a-z]", text)
+    assert "NAME" not in text and "standard : str, path or DataFrame" in text
+
+
+@pytest.mark.parametrize("analysis", ANALYSES.values(), ids=list(ANALYSES))
+def test_the_example_in_help_needs_no_name_but_the_functions(analysis):
+    function = getattr(spatialrr, analysis.function)
+    (example,) = doctest.DocTestFinder().find(function, globs={analysis.function: function})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 def test_an_error_names_the_keyword_in_python_and_the_flag_in_a_shell(tmp_path, capsys):

@@ -48,7 +48,7 @@ def _fields_of(option: Option) -> list[Field]:
         "flag": option.flag,
         "label": option.label or option.name.replace("_", " ").capitalize(),
         "repeat": option.repeat,
-        "help": option.sentence + (" Give one a line." if is_multiline else ""),
+        "help": option.sentence + (" Put each on its own line." if is_multiline else ""),
         "layer": "SHAPES" if option.name == "shape_id" else "COUNTS",
     }
     if option.name == "standard":

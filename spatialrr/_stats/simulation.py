@@ -53,8 +53,9 @@ class BatchTotals:
     correlation: Floats  # of neighbours' noise, in each replicate
 
 
-def run_batch(design: SimulationDesign, size: int, seed: np.random.SeedSequence) -> BatchTotals:
-    """Draw `size` maps, compute their intervals as `ratios` does, and compare with the truth."""
+def run_batch(design: SimulationDesign, batch: tuple[int, np.random.SeedSequence]) -> BatchTotals:
+    """Draw the maps, compute their intervals as `ratios` does, and compare with the truth."""
+    size, seed = batch
     parents, d, d_tested = design.model.draw(size, np.random.default_rng(seed))
     ratio = Ratio.of(parents, d_tested, parents.rest(d, d))
     refitted: list[Variogram | None] = []

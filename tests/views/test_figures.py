@@ -260,3 +260,15 @@ def test_ticks_are_few_inside_and_say_their_value(low, factor, log):
     ticks, labels = axis.ticks(low, low * factor, log)
     assert 2 <= len(ticks) <= 8 and low <= ticks[0] and ticks[-1] <= low * factor
     assert [float(label.replace(",", "")) for label in labels] == pytest.approx(ticks, rel=1e-9)
+
+
+def test_the_map_of_trends_says_what_its_outlines_mark():
+    figure = roads("trends").plot("map").figure
+    footnote = " ".join(figure.get_supxlabel().split())
+    assert "Outlines mark clear verdicts" in footnote and "that of the parent, not" in footnote
+
+
+def test_a_figure_on_the_users_axes_leaves_their_other_panels_alone():
+    _, (ours, theirs) = pyplot.subplots(1, 2, sharey=True)
+    roads().plot("intervals", ax=ours)
+    assert theirs.spines["left"].get_visible() and not ours.spines["left"].get_visible()

@@ -48,6 +48,10 @@ class StratumInputs:
     def variogram(self) -> Variogram | None:
         return None if self.fit is None else self.fit.variogram
 
+    def method(self, asked: str) -> str:
+        """Without a variogram, the spatial method falls back to overlap."""
+        return "overlap" if asked == "spatial" and self.variogram is None else asked
+
     def map_values(self, areas: Areas, variogram_of: str) -> MapValues:
         """What the variogram is fitted to: the "ratios", or the "residuals" of the counts."""
         counts = self.counts
@@ -129,7 +133,8 @@ def with_spatial_term(
     options: RatioMethodOptions,
     product_error: float | None,
 ) -> StratumResult:
-    """Check the noise, and give the result its variogram and the warnings on it."""
+    """Give the result its method and variogram. Check the noise, and add any warnings."""
+    result.method, result.dispersion = inputs.method(options.method), inputs.dispersion
     if inputs.fit is None or centroids is None:
         return result
     noise = check_noise(centroids, inputs.replicates, options.seed)

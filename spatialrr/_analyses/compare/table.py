@@ -34,7 +34,7 @@ def compare_in_stratum(
 ) -> StratumResult:
     """`share` marks the groups whose share of the cases is compared, in place of the rates."""
     sides, dispersion, variogram = counts.sides, inputs.dispersion, inputs.variogram
-    method = "overlap" if options.method == "spatial" and variogram is None else options.method
+    method = inputs.method(options.method)
     scenarios, error = _scenarios(counts, share, centroids, variogram)
     estimates = [_estimate(counts, scenario) for scenario in scenarios]
     midpoint, midpoint_cases = estimates[0], [part.cases for part in scenarios[0]]
@@ -82,7 +82,7 @@ def compare_in_stratum(
     }
     hidden = np.any([counts.too_small(one, options.hide_below) for one in midpoint_cases], axis=0)
     stratum = sides.result(inputs.key, columns, areas, counts.present, hidden, options.hide_below)
-    stratum.warnings, stratum.method, stratum.dispersion = warnings, method, dispersion
+    stratum.warnings = warnings
     return with_spatial_term(stratum, inputs, centroids, options, error)
 
 

@@ -34,7 +34,7 @@ def ratios_of_stratum(
     areas: Areas, centroids: Centroids | None, options: RatiosOptions, inputs: StratumInputs
 ) -> StratumResult[RatiosDetail]:
     counts, dispersion, variogram = inputs.counts, inputs.dispersion, inputs.variogram
-    method = "overlap" if options.method == "spatial" and variogram is None else options.method
+    method = inputs.method(options.method)
     area_rates = AreaRates(areas, counts, options)
     parents = area_rates.parents
     without_spatial = ratios = BoundedRatios.of(parents, counts.cases, bounds_of(counts))
@@ -103,7 +103,6 @@ def ratios_of_stratum(
     add_note(notes, defined & np.isnan(interval.lo), text)
 
     stratum = area_rates.result(inputs.key, columns, parent_column="ref_rate")
-    stratum.method, stratum.dispersion = method, dispersion
     stratum.detail = RatiosDetail(ranges_km)
     return with_spatial_term(stratum, inputs, centroids, options, ratios.error)
 

@@ -28,7 +28,7 @@ from spatialrr._stats.empirical_variogram import VariogramFit, fit_variograms
 from spatialrr._stats.quantiles import divide
 from spatialrr._stats.simulation import BatchTotals, SimulationDesign, pair_weights, run_batch
 from spatialrr._stats.simulation_model import SimulationModel
-from spatialrr._study import Requirements, Study
+from spatialrr._study import Areas, Requirements, Study
 
 # Correlated noise is drawn through the square root of the areas' whole correlation matrix.
 _MOST_CORRELATED_AREAS = 5000
@@ -36,7 +36,7 @@ _MOST_CORRELATED_AREAS = 5000
 
 @dataclass(frozen=True)
 class Performance:
-    """One method's figures, as means over the areas but for the worst coverage."""
+    """One method's means over the areas, and its coverage in the worst area."""
 
     coverage: float
     worst_coverage: float
@@ -92,6 +92,7 @@ def _simulate(
     number: int,
     options: SimulateOptions,
 ) -> StratumResult[SimulateDetail]:
+    """One stratum. Its `number` gives it random numbers of its own."""
     counts = inputs.counts
     parents = pool(counts, study.areas)
     noise_fit = correlation = neighbour = None
@@ -107,24 +108,24 @@ def _simulate(
     design = SimulationDesign(
         model,
         counts.usable,
-        ("independent", "overlap", "spatial") if centroids else ("independent", "overlap"),
-        options.interval,
-        options.level,
-        inputs.dispersion,
-        centroids,
-        inputs.variogram,
-        settings_of(options) if options.refit else None,
-        options.variogram_of == "residuals",
-        neighbour,
+        methods=("independent", "overlap", "spatial") if centroids else ("independent", "overlap"),
+        interval=options.interval,
+        level=options.level,
+        dispersion=inputs.dispersion,
+        centroids=centroids,
+        variogram=inputs.variogram,
+        variogram_settings=settings_of(options) if options.refit else None,
+        of_residuals=options.variogram_of == "residuals",
+        neighbour=neighbour,
     )
     batches = [
         (size, np.random.SeedSequence(options.seed, spawn_key=(number, k)))
         for k, size in enumerate(design.batch_sizes(options.replicates))
     ]
-    job = partial(_run, design)
+    job = partial(run_batch, design)
     totals = run_all(job, batches, jobs=options.jobs, scheduler=options.scheduler, label="batches")
     sums = np.sum([one.by_area for one in totals], axis=0)
-    stratum = _tabulate(study, inputs, design, sums, options)
+    stratum = _tabulate(study.areas, inputs, design, sums, options)
     if inputs.fit is not None:
         stratum.spatial = SpatialTerm(inputs.fit, options.variogram_of)
         if options.refit:
@@ -136,10 +137,6 @@ def _simulate(
         target = float(pair_weights(model, neighbour).sum(axis=1) @ wanted)
         _describe_noise(stratum, noise_fit, target, np.concatenate([t.correlation for t in totals]))
     return stratum
-
-
-def _run(design: SimulationDesign, batch: tuple[int, np.random.SeedSequence]) -> BatchTotals:
-    return run_batch(design, *batch)
 
 
 def _noise_model(
@@ -165,13 +162,14 @@ def _noise_model(
 
 
 def _tabulate(
-    study: Study,
+    areas: Areas,
     inputs: StratumInputs,
     design: SimulationDesign,
     sums: Floats,
     options: SimulateOptions,
 ) -> StratumResult:
-    areas, counts, total = study.areas, inputs.counts, options.replicates
+    """A row for each area and method, from the sums over the replicates."""
+    counts, total = inputs.counts, options.replicates
     cases = counts.cases.sum(axis=1)
     hidden = areas_to_hide(cases, counts.present, areas.parent_of, options.hide_below)
     truth = np.where(hidden, np.nan, design.model.truth)

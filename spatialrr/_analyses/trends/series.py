@@ -40,14 +40,14 @@ class YearlySide:
     fewest_cases: Floats  # that it can have had
     excluded: Exclusions
 
-    def series(self, choice: Ints | int = AT_MIDPOINT) -> Series:
+    def series(self, choice: Ints | int) -> Series:
         """With the suppressed counts at this bound choice, which may differ by row and year."""
         rate = Rate(*(np.choose(choice, values) for values in vars(self.rates).values()))
         return Series(self.years, rate, self.known)
 
     @cached_property
     def midpoint(self) -> Series:
-        return self.series()
+        return self.series(AT_MIDPOINT)
 
     def slope_terms(self, fit: str) -> Floats:
         """Each year's term in the slope under each bound choice, to first order."""
@@ -57,7 +57,7 @@ class YearlySide:
 
 
 def extreme_choices(terms: Floats) -> list[Ints]:
-    """The bound choices that make the terms least, and greatest. None without suppressed counts."""
+    """The bound choices that make the terms least and greatest, if any count is suppressed."""
     return [terms.argmin(axis=0), terms.argmax(axis=0)] if len(terms) > 1 else []
 
 
@@ -75,7 +75,13 @@ class YearlyRates:
     present: Bools  # areas
     notes: Texts  # areas: the first note on a year of side a that is in use
 
-    def series(self, choice: Ints | int = AT_MIDPOINT) -> TwoSeries:
+    @property
+    def midpoint(self) -> TwoSeries:
+        return TwoSeries(
+            self.a.midpoint, self.b.midpoint, self.covariance[AT_MIDPOINT], self.people
+        )
+
+    def series(self, choice: Ints) -> TwoSeries:
         covariance = np.choose(choice, self.covariance)
         return TwoSeries(self.a.series(choice), self.b.series(choice), covariance, self.people)
 

@@ -56,13 +56,14 @@ class TrendDetail(Detail):
 def trends_of_stratum(
     study: Study, key: dict[str, str], sides: Sides, yearly: YearlyRates, options: TrendsOptions
 ) -> StratumResult[TrendDetail]:
+    """Fit each side, test the two slopes, and keep the curves for the figure."""
     a, b = yearly.a, yearly.b
     if np.array_equal(a.selected, b.selected):
         # Real trends bend, so a side that lacks some years is held against those same years.
         a_has_no_trend = a.known.sum(axis=1, keepdims=True) < LEAST_YEARS
         b = replace(b, known=b.known & (a.known | a_has_no_trend))
     matched = replace(yearly, b=b)
-    both = matched.series()
+    both = matched.midpoint
     apc, lo, hi = _apc(a, options)
     a_only, _, b_only = yearly.occupied
     identical = ~((a_only & a.known) | (b_only & b.known) | (a.known != b.known)).any(axis=1)
@@ -70,7 +71,7 @@ def trends_of_stratum(
     a_people, shared, b_people = yearly.people
     same_people = (shared > 0) & (shared >= np.maximum(a_people, b_people) * (1 - 1e-9))
     two_causes = (same_people & (a_only | b_only)).any(axis=1)
-    z, p_value = _test(matched, both, options.test)
+    z, p_value = _test(matched, options.test)
     tested = ~identical & ~np.isnan(z) & ~(two_causes & (options.test == "corrected"))
     z, p_value = np.where(tested, [z, p_value], np.nan)
     direction = np.where(p_value < 1 - options.level, np.sign(z), 0).astype(int)
@@ -137,9 +138,9 @@ def _apc(side: YearlySide, options: TrendsOptions) -> tuple[Floats, Floats, Floa
     return apc, lo, hi
 
 
-def _test(yearly: YearlyRates, midpoint: TwoSeries, test: str) -> tuple[Floats, Floats]:
+def _test(yearly: YearlyRates, test: str) -> tuple[Floats, Floats]:
     """The midpoint's statistic, and the greatest p-value that the suppressed counts allow."""
-    z, p_value = midpoint.test(test)
+    z, p_value = yearly.midpoint.test(test)
     fit = fit_of(test)
     for choice in extreme_choices(yearly.a.slope_terms(fit) - yearly.b.slope_terms(fit)):
         other_z, other_p = yearly.series(choice).test(test)

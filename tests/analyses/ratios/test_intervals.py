@@ -155,3 +155,10 @@ def test_dispersion_multiplies_the_variances():
     assert (wide[["ratio_hi", "rate_hi"]] > plain[["ratio_hi", "rate_hi"]]).all(axis=None)
     expected = naive.modified_f(world.cases, world.population, WEIGHTS, 5, wide["v_total"][5], 0.05)
     assert_allclose(wide.loc[5, ["ratio_lo", "ratio_hi"]].astype(float), expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize("method", ["overlap", "independent"])
+def test_an_area_without_cases_has_no_part_of_a_variance(method):
+    table = crude([0, 20, 30], [2000, 8000, 9000], method=method)
+    parts = table[["v_indep", "v_overlap", "v_total"]]
+    assert parts.iloc[0].isna().all() and parts.iloc[1:].notna().all(axis=None)
