@@ -10,7 +10,7 @@ from spatialrr._errors import InputError
 from spatialrr._io.staging import Staging
 from spatialrr._qgis.ini import with_value
 from spatialrr._qgis.package import NAME, plugin_files
-from spatialrr._qgis.plugin import SETTING
+from spatialrr._qgis.plugin.setting import SETTING
 from spatialrr._qgis.profiles import settings_files
 
 

@@ -8,8 +8,6 @@ from __future__ import annotations
 
 from typing import Any
 
-SETTING = "SPATIALRR_PYTHON"
-
 
 def classFactory(iface: Any) -> Any:
     from .provider import Plugin

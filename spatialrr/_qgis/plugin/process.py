@@ -14,7 +14,7 @@ from typing import Any
 from qgis.core import QgsProcessingException, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
-from . import SETTING
+from .setting import SETTING
 
 # QGIS points these at its own Python, PROJ, GDAL and Qt, which are not spatialrr's.
 _OF_QGIS = (

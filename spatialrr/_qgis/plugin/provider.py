@@ -10,8 +10,8 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from . import SETTING
 from .algorithm import Algorithm
+from .setting import SETTING
 
 _FOLDER = Path(__file__).parent
 

@@ -1,0 +1,3 @@
+"""The key of the plugin's one setting, the Python interpreter. The installer needs it too."""
+
+SETTING = "SPATIALRR_PYTHON"
